@@ -1,0 +1,21 @@
+/* Numbers as text: exact and locale-free for files, short and localised for people. */
+#pragma once
+
+#include "base/base.h"
+
+/* Returned by value, so that `sx_number_exact(x).text` can stand in an argument list. */
+typedef struct {
+    char text[48];
+} SxNumberText;
+
+/* The fewest digits that read back as exactly `x`, with a decimal point in every locale. */
+SxNumberText sx_number_exact(double x);
+
+/* `x` to `digits` significant digits, with the locale's decimal mark and a true minus sign. */
+SxNumberText sx_number_short(double x, int digits);
+
+/* Reads a whole string as a finite number with a decimal point. */
+bool sx_number_parse(const char *text, double *x);
+
+/* The same for what a person typed: a decimal comma, "−" and surrounding space are accepted. */
+bool sx_number_parse_typed(const char *text, double *x);

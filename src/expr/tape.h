@@ -1,0 +1,38 @@
+/* Evaluating a graph.
+ *
+ * A tape is the flat, immutable program for some nodes of a graph. A machine is one thread's
+ * registers for a tape. What depends only on the parameters is computed when they are set. A
+ * removable 0/0 gives its limit; any other failure gives an infinity or NaN. */
+#pragma once
+
+#include "expr/graph.h"
+
+typedef struct SxTape SxTape;
+typedef struct SxMachine SxMachine;
+
+/* The tape keeps no reference to the graph. */
+SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count);
+SxTape *sx_tape_ref(const SxTape *tape);
+void sx_tape_unref(SxTape *tape);
+
+/* Parameters, the seed and the step start as 0, 0 and 1, and noise is left out. */
+SxMachine *sx_machine_new(const SxTape *tape);
+void sx_machine_free(SxMachine *machine);
+
+void sx_machine_set_parameters(SxMachine *machine, const double *parameters);
+void sx_machine_set_seed(SxMachine *machine, uint64_t seed);
+
+/* One point. */
+void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs);
+
+/* Any number of points with vector instructions: `state[i][k]` is variable i at point k, and
+ * `outputs[j][k]` receives output j there. */
+void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
+                              const double *const *state, double *const *outputs);
+
+/* Bounds that contain every value of each output over a box, by interval arithmetic. Points at
+ * which an output is undefined are ignored; if that is all of them, low > high. */
+void sx_machine_enclose(SxMachine *machine, SxRange t, const SxRange *state, SxRange *outputs);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxTape, sx_tape_unref)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxMachine, sx_machine_free)

@@ -1,0 +1,6 @@
+# Each folder is a library that links only against those above it.
+subdir('base')
+subdir('expr')
+subdir('model')
+subdir('solve')
+subdir('study')

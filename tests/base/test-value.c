@@ -1,0 +1,91 @@
+#include "base/number.h"
+#include "base/random.h"
+#include "support/support.h"
+
+static void assert_is(const SxValue *value, const char *json)
+{
+    g_autoptr(SxValue) expected = sx_test_json(json);
+    g_autofree char *actual_text = sx_json_print(value);
+    g_autofree char *expected_text = sx_json_print(expected);
+
+    g_assert_cmpstr(actual_text, ==, expected_text);
+    g_assert_true(sx_value_equal(value, expected));
+}
+
+static void test_edits_leave_the_original(void)
+{
+    const char *json = "{`a`: [{`id`: `p`, `x`: 1}], `b`: {`c`: true}}";
+    g_autoptr(SxValue) original = sx_test_json(json);
+    g_autoptr(SxValue) edited = sx_value_ref(original);
+
+    sx_value_set(&edited, sx_value_new_number(2), "a/p/x");
+    sx_value_set(&edited, sx_value_new_string("new"), "a/-");
+    sx_value_set(&edited, sx_value_new_number(3), "d/-");
+    sx_value_set(&edited, NULL, "missing/member");
+    assert_is(edited, "{`a`: [{`id`: `p`, `x`: 2}, `new`], `b`: {`c`: true}, `d`: [3]}");
+    assert_is(original, json);
+    g_assert_true(sx_value_get(edited, "b") == sx_value_get(original, "b"));
+}
+
+static void test_patch_and_its_inverse(void)
+{
+    g_autoptr(SxValue) base = sx_test_json("{`a`: [{`id`: `p`, `x`: 1}], `b`: {`c`: 1}, `e`: 5}");
+    g_autoptr(SxValue) patch = sx_test_json("{`a`: {`p`: {`y`: 2}}, `b`: null, `d`: [1], `e`: 6}");
+    g_autoptr(SxValue) inverse = sx_value_invert_patch(base, patch);
+    g_autoptr(SxValue) value = sx_value_ref(base);
+
+    g_assert_false(sx_value_satisfies(value, patch));
+    sx_value_patch(&value, patch);
+    assert_is(value, "{`a`: [{`id`: `p`, `x`: 1, `y`: 2}], `e`: 6, `d`: [1]}");
+    g_assert_true(sx_value_satisfies(value, patch));
+    sx_value_patch(&value, inverse);
+    g_assert_true(sx_value_equal(value, base));
+}
+
+static void test_numbers_survive_json(void)
+{
+    for (uint64_t i = 0; i < 2000; i++) {
+        double x = sx_random_normal(1, i) * pow(10, 60 * sx_random_uniform(2, i) - 30);
+        g_autoptr(SxValue) value = sx_value_new_numbers(&x, 1);
+        g_autofree char *text = sx_json_print(value);
+        g_autoptr(SxValue) read = sx_test_json(text);
+        g_assert_cmpfloat(sx_value_number(read, "0", NAN), ==, x);
+    }
+}
+
+static void test_json_mistakes(void)
+{
+    g_autoptr(GError) error = NULL;
+    g_autofree char *deep = g_strnfill(100000, '[');
+
+    g_assert_null(sx_json_parse("{\n\"a\": 1,\n\"b\" 2}", &error));
+    g_assert_error(error, SX_ERROR, SX_ERROR_SOURCE);
+    g_assert_true(g_str_has_prefix(error->message, "3:"));
+    g_clear_error(&error);
+    g_assert_null(sx_json_parse(deep, &error));
+    g_assert_error(error, SX_ERROR, SX_ERROR_LIMIT);
+}
+
+static void test_number_text(void)
+{
+    double x = 0;
+
+    g_assert_cmpstr(sx_number_exact(0.1).text, ==, "0.1");
+    g_assert_cmpstr(sx_number_short(-1.5e-7, 3).text, ==, "−1.5e−7");
+    g_assert_cmpstr(sx_number_short(12345.6, 3).text, ==, "12346");
+    g_assert_true(sx_number_parse_typed(" −0,5 ", &x));
+    g_assert_cmpfloat(x, ==, -0.5);
+    g_assert_false(sx_number_parse("0,5", &x));
+    g_assert_false(sx_number_parse("nan", &x));
+}
+
+int main(int argc, char **argv)
+{
+    sx_test_init(&argc, &argv);
+    g_test_add_func("/value/edits-leave-the-original", test_edits_leave_the_original);
+    g_test_add_func("/value/patch-and-its-inverse", test_patch_and_its_inverse);
+    g_test_add_func("/json/numbers-survive", test_numbers_survive_json);
+    g_test_add_func("/json/mistakes", test_json_mistakes);
+    g_test_add_func("/number/text", test_number_text);
+    return g_test_run();
+}
