@@ -301,3 +301,21 @@ bool sx_value_equal(const SxValue *a, const SxValue *b)
     }
     return true;
 }
+
+size_t sx_value_find_name(const SxValue *object, const char *name)
+{
+    for (size_t i = 0; sx_value_type(object) == SX_VALUE_OBJECT && i < sx_value_length(object); i++)
+        if (sx_name_equal(sx_value_key(object, i), name))
+            return i;
+    return SX_NONE;
+}
+
+GStrv sx_value_keys(const SxValue *object)
+{
+    size_t count = sx_value_type(object) == SX_VALUE_OBJECT ? sx_value_length(object) : 0;
+    GStrv keys = g_new0(char *, count + 1);
+
+    for (size_t i = 0; i < count; i++)
+        keys[i] = g_strdup(sx_value_key(object, i));
+    return keys;
+}

@@ -62,6 +62,12 @@ size_t sx_value_find(const SxValue *value, const char *key);
 const SxValue *sx_value_member(const SxValue *value, const char *key);
 const SxValue *sx_value_get(const SxValue *value, const char *path);
 
+/* The position of an object's key, ignoring case, or SX_NONE. */
+size_t sx_value_find_name(const SxValue *object, const char *name);
+
+/* An object's keys; empty for anything else. The caller frees them. */
+GStrv sx_value_keys(const SxValue *object);
+
 /* What stands at `path`, or `fallback` if that is absent or of another type. */
 bool sx_value_boolean(const SxValue *value, const char *path, bool fallback);
 double sx_value_number(const SxValue *value, const char *path, double fallback);

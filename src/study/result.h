@@ -5,6 +5,11 @@
 
 #include "base/value.h"
 
+/* How many numbers a study should keep at most: 32 MiB of them. */
+enum {
+    SX_MAX_STORED_VALUES = 1 << 22
+};
+
 typedef enum {
     SX_COLUMN_NUMBER,   /* NaN is a missing value, and breaks a line */
     SX_COLUMN_KEY,      /* a number that names a series: a line breaks where any key changes */
@@ -51,6 +56,14 @@ void sx_result_add_row(SxResult *result, const double *values);
 
 /* Sets the number of rows; new ones are missing. */
 void sx_result_resize(SxResult *result, size_t n_rows);
+
+/* Appends the rows of `other`, matching columns by name and adding those that are new. */
+void sx_result_append(SxResult *result, const SxResult *other);
+
+/* Adds the messages of `other` whose kind is `least` or graver. */
+void sx_result_repeat(SxResult *result, const SxResult *other, SxMessageKind least);
+
+SxResult *sx_result_copy(const SxResult *result);
 
 /* The value that stands for `label` in a category, which is added if it is new. */
 double sx_column_intern(SxColumn *column, const char *label);

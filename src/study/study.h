@@ -5,8 +5,9 @@
  * "inputs", "axes" or "ranges". The study sees the patched document through its task, which notes
  * what is read: the result stands until one of those things changes.
  *
- * A spec's "derive" adds columns to any result: name → expression in its columns, the parameters
- * and the model's functions. */
+ * The parameters that a spec gives may be expressions in the document's own. It can list, as
+ * "ignore", those on which the result does not depend. derive.h tells how it reshapes the result.
+ */
 #pragma once
 
 #include "base/parallel.h"
@@ -33,8 +34,11 @@ extern const SxStudy *const sx_studies[];
 bool sx_task_ok(SxTask *task);
 SxResult *sx_task_fail(SxTask *task, SxError code, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
-/* Where a function that takes a GError should leave it. */
+/* Where a function that takes a GError should leave it, on the study's first thread. */
 GError **sx_task_error(SxTask *task);
+
+/* The same for any thread: consumes `error`, which may be NULL. */
+void sx_task_take_error(SxTask *task, GError *error);
 
 /* Reading the patched document. What is returned lives as long as the task. */
 
@@ -48,6 +52,13 @@ double sx_task_number(SxTask *task, const char *path, double fallback);
 
 /* A setting rounded to a whole number, which fails the task unless it is from `low` to `high`. */
 size_t sx_task_count(SxTask *task, const char *path, size_t fallback, size_t low, size_t high);
+
+/* A pair of settings, `[low, high]`, which fails the task unless low < high. False if absent. */
+bool sx_task_evaluate_range(SxTask *task, const SxValue *pair, SxRange *range);
+
+/* Compiles an expression in `arguments`, the parameters and the model's functions, with the
+ * parameters and the seed set. The caller frees it. */
+SxFormula *sx_task_formula(SxTask *task, const char *text, char *const *arguments);
 
 /* The document's range for a variable or parameter. False if it has none. */
 bool sx_task_range(SxTask *task, const char *name, SxRange *range);
@@ -64,6 +75,9 @@ typedef enum {
 
 /* The model that "model" names, or the first, bound to the parameters. The task owns it. */
 SxSystem *sx_task_system(SxTask *task, SxTimeMode mode);
+
+/* The same model, not bound. */
+const SxModel *sx_task_model(SxTask *task, SxTimeMode mode);
 
 /* The document's "run", checked. */
 bool sx_task_run_settings(SxTask *task, SxRunSettings *settings);

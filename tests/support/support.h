@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/json.h"
-#include "model/model.h"
+#include "study/runner.h"
 
 #define sx_assert_near(actual, expected, tolerance) \
     sx_test_check_near((actual), (expected), (tolerance), #actual, __FILE__, __LINE__)
@@ -18,3 +18,12 @@ SxValue *sx_test_json(const char *text);
 
 /* The system of an .ode text, with its own parameter values and seed 1. */
 SxSystem *sx_test_system(const char *text);
+
+/* Runs a study, given by its name or as JSON. */
+SxResult *sx_test_study(const SxValue *document, const char *spec);
+
+/* One value of a result; a negative row counts from the end. */
+double sx_test_cell(const SxResult *result, const char *column, ptrdiff_t row);
+
+/* Applies a patch given as JSON. */
+void sx_test_patch(SxValue **document, const char *patch);

@@ -1,0 +1,12 @@
+/* Tables as CSV: exact numbers with a decimal point, and an empty cell for a missing value. */
+#pragma once
+
+#include "study/result.h"
+
+/* Appends a cell of text, quoted where needed. Text that a spreadsheet would take for a formula
+ * gets a leading apostrophe. */
+void sx_csv_append_text(GString *csv, const char *text);
+void sx_csv_append_number(GString *csv, double number);
+
+/* A header and every row. The caller frees it. */
+char *sx_csv_print(const SxResult *result);
