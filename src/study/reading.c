@@ -55,6 +55,17 @@ void sx_task_ignore(SxTask *task, const char *parameter)
     g_mutex_unlock(&task->lock);
 }
 
+bool sx_task_depends_on(SxTask *task, const char *parameter)
+{
+    size_t index = sx_name_find(task->parameters, parameter);
+
+    if (index == SX_NONE)
+        return false;
+    g_autofree char *path = g_strconcat("parameters/", task->parameters[index], NULL);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&task->lock);
+    return g_hash_table_contains(task->paths, path);
+}
+
 SxReading *sx_task_take_reading(SxTask *task)
 {
     if (g_hash_table_contains(task->paths, "parameters") && g_hash_table_size(task->ignored)) {

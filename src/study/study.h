@@ -68,6 +68,9 @@ uint64_t sx_task_seed(SxTask *task);
 /* Says that the result does not depend on a parameter's current value, as when it is swept. */
 void sx_task_ignore(SxTask *task, const char *parameter);
 
+/* Whether anything that the task has read so far used a parameter's value. */
+bool sx_task_depends_on(SxTask *task, const char *parameter);
+
 typedef enum {
     SX_TIME_RUNNING, /* the document's inputs drive their parameters */
     SX_TIME_FROZEN,  /* every parameter has its own value */

@@ -50,7 +50,7 @@ bool sx_detector_accepts(const SxDetector *detector, size_t which)
 {
     const SxModel *model = detector->model;
 
-    if (model->kind == &sx_spiking_network)
+    if (sx_model_is_spiking(model))
         return which == detector->source % model->n_events;
     if (!model->equations)
         return true;

@@ -180,7 +180,7 @@ static void run_round(Sweep *sweep, const size_t *points, size_t count)
     g_autofree size_t *varied = g_new(size_t, sweep->n_axes + 1);
     g_autofree size_t *members = g_new(size_t, count), *trials = g_new0(size_t, count);
     g_autofree double *values = g_new(double, (sweep->n_axes + 1) * count);
-    g_autofree double *states = g_new0(double, model->n_state *count);
+    g_autofree double *states = g_new0(double, count * model->n_state);
     g_autofree double *t_ends = g_new(double, count);
     g_autofree SxOutcome *outcomes = g_new0(SxOutcome, count);
     g_autofree Tally *tallies = sweep->tallies = g_new0(Tally, count);
