@@ -14,17 +14,36 @@
 #include "model/model.h"
 #include "model/rate/weights.h"
 
+enum {
+    SX_NETWORK_MAX_SIZE = 16384
+};
+
 extern const SxModelKind sx_rate_network;
 
 typedef struct {
     size_t size;   /* the units of each population */
     double period; /* unit k prefers the angle period·(k/size − ½), in radians */
-    GStrv populations, connections;
-    size_t n_populations, n_connections;
+    GStrv populations, connections, profiles;
+    size_t n_populations, n_connections, n_profiles;
 } SxNetworkShape;
+
+static inline double sx_network_angle(const SxNetworkShape *shape, size_t unit)
+{
+    return shape->period * ((double)unit / (double)shape->size - 0.5);
+}
 
 /* NULL for a model of another kind. */
 const SxNetworkShape *sx_network_shape(const SxModel *model);
 
 /* The weights of a connection, which last until the system's parameters change. */
 SxWeights *sx_network_weights(SxSystem *system, size_t connection);
+
+/* Reads one expression at every unit. It may use whatever the network's equations may, apart from
+ * the noise. A probe must not outlive its system. */
+typedef struct SxProbe SxProbe;
+
+SxProbe *sx_probe_new(SxSystem *system, const char *expression, GError **error);
+void sx_probe_free(SxProbe *probe);
+void sx_probe_read(SxProbe *probe, double t, const double *state, double *values);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxProbe, sx_probe_free)

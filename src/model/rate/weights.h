@@ -51,6 +51,19 @@ double *sx_weights_matrix(SxWeights *weights, double t);
 /* Weights that take over a g_malloc'ed matrix, Wᵢⱼ at [i * size + j]. */
 SxWeights *sx_weights_new_dense(double *matrix, size_t size);
 
+/* W = Σₖ leftₖ·rightₖᵀ, at a cost of O(rank·N). Takes over two g_malloc'ed arrays of `rank`
+ * vectors. */
+SxWeights *sx_weights_new_low_rank(double *left, double *right, size_t rank, size_t size);
+
+/* Wᵢⱼ = column[(i − j) mod N], in whichever form is cheapest. */
+SxWeights *sx_weights_new_circulant(const double *column, size_t size);
+
+/* For a form given by an expression: its value at `count` points, where `columns[i]` holds the
+ * values of `arguments[i]`. Fails unless all are finite. */
+bool sx_weights_tabulate(const SxWeightsSource *source, const SxValue *expression,
+                         char *const *arguments, const double *const *columns, size_t count,
+                         double *values, GError **error);
+
 /* The forms, as listed in weights.c. */
 SxWeights *sx_weights_from_kernel(const SxWeightsSource *source, GError **error);
 SxWeights *sx_weights_from_matrix(const SxWeightsSource *source, GError **error);
