@@ -1,0 +1,58 @@
+/* Documents: opening them, saving them, and the edits that are more than one sx_value_set().
+ *
+ * A document is an SxValue; docs/document-format.md gives its members. Functions that take a
+ * model cache may build a model, so the window calls them on a worker. The cache may be NULL.
+ * An edit that fails leaves the document as it was. */
+#pragma once
+
+#include "study/runner.h"
+
+enum {
+    SX_DOCUMENT_VERSION = 1,
+    SX_MAX_DOCUMENT_SIZE = 16 << 20
+};
+
+/* Opens a lesson by its id, or else the file that `source` names. */
+SxValue *sx_document_open(const char *source, SxModelCache *models, GError **error);
+
+/* Opens a saved document or an .ode file, which are told apart by their content. */
+SxValue *sx_document_load(GFile *file, SxModelCache *models, GError **error);
+
+/* The same from their text. `file` gives a title and the folder of any tables, and may be NULL. */
+SxValue *sx_document_read(const char *text, GFile *file, SxModelCache *models, GError **error);
+
+/* The document without its transient members: what is saved, and what undo compares. */
+SxValue *sx_document_lasting(const SxValue *document);
+
+/* Replaces the file atomically. On failure the old one is left whole. */
+bool sx_document_save(const SxValue *document, GFile *file, GError **error);
+
+/* The model with that id, or for NULL the first, as it is with time frozen. */
+SxModel *sx_document_model(const SxValue *document, const char *id, SxModelCache *models,
+                           GError **error);
+
+/* Gives a model new text. What the text now says differently of parameters, view and run is taken
+ * over, and the rest of the document stays. */
+bool sx_document_set_equations(SxValue **document, const char *id, const char *text,
+                               SxModelCache *models, GError **error);
+
+/* Sets a parameter, whose name may be in any case, and those that "links" ties to it. */
+bool sx_document_set_parameter(SxValue **document, const char *name, double value, GError **error);
+
+/* Adds a parameter, with a range for its slider. */
+void sx_document_add_parameter(SxValue **document, const char *name, double value);
+
+/* Takes back the preset applied before, so that presets do not add up, and applies this one. */
+bool sx_document_apply_preset(SxValue **document, const char *id, GError **error);
+
+/* Whether the document is now as that item of its "presets" would have it. */
+bool sx_document_follows_preset(const SxValue *document, const SxValue *preset);
+
+/* A setting's value with the document's parameters; `fallback` if it is absent or mistaken. */
+double sx_document_evaluate(const SxValue *document, const SxValue *setting, double fallback);
+
+/* Likewise for `[low, high]`. False, leaving `range` alone, unless low < high. */
+bool sx_document_evaluate_range(const SxValue *document, const SxValue *pair, SxRange *range);
+
+/* Whether the "when" of a layer, action or name holds. One without a "when" always applies. */
+bool sx_document_applies(const SxValue *document, const SxValue *item);

@@ -1,0 +1,27 @@
+/* Panels as files: SVG, PDF and PNG. */
+#pragma once
+
+#include "plot/scene.h"
+
+typedef enum {
+    SX_FIGURE_SVG,
+    SX_FIGURE_PDF,
+    SX_FIGURE_PNG
+} SxFigureFormat;
+
+typedef struct {
+    SxFigureFormat format;
+    const char *panel;    /* one panel; or else */
+    const char *view;     /* one view; or else all the views */
+    double width, height; /* in pixels; 0 for a size that suits */
+    double t;             /* the playhead; NaN for none */
+    SxTheme theme;
+} SxFigure;
+
+/* The format that a file's extension asks for. */
+bool sx_figure_format_of(const char *name, SxFigureFormat *format, GError **error);
+
+/* Computes and draws a figure. What went wrong in a study is written on it, and is also added to
+ * `failures`, or to `warnings` if there is still a result: arrays of strings, or NULL. */
+GBytes *sx_figure_render(const SxRunner *runner, const SxValue *document, const SxFigure *figure,
+                         GPtrArray *warnings, GPtrArray *failures, GError **error);
