@@ -88,6 +88,7 @@ struct SxSystem {
     SxModel *model;
     double *parameters; /* in the model's order */
     uint64_t seed;
+    size_t trial; /* the one that was last started or solved */
 };
 
 /* Every kind, NULL-terminated. */

@@ -15,7 +15,8 @@
 #include "model/rate/weights.h"
 
 enum {
-    SX_NETWORK_MAX_SIZE = 16384
+    SX_NETWORK_MAX_SIZE = 16384,
+    SX_BUMP_SHARPNESS = 4 /* of a profile's bump that gives none */
 };
 
 extern const SxModelKind sx_rate_network;

@@ -1,0 +1,320 @@
+/* A square matrix from CSV, as spreadsheets and scripts write it.
+ *
+ * The text is split into rows of cells. Then whatever surrounds the numbers is peeled off: blank
+ * rows and columns, a title, a header, row labels and notes below. What remains must be numbers,
+ * and square. Where a file could be read in two ways it is refused, with the place and the cure. */
+#include "model/rate/matrix.h"
+
+#include "base/number.h"
+#include "base/text.h"
+
+enum {
+    MAX_FILE_SIZE = 32 << 20
+};
+
+typedef struct {
+    char *text; /* trimmed, without its quotes */
+    unsigned column;
+} Cell;
+
+typedef struct {
+    unsigned line;
+    GArray *cells; /* without the empty ones at the end */
+} Row;
+
+/* The cells that are still taken for the matrix. */
+typedef struct {
+    const Row *rows;
+    size_t n_rows, margin;
+} Block;
+
+static void clear_cell(void *cell)
+{
+    g_free(((Cell *)cell)->text);
+}
+
+static void clear_row(void *row)
+{
+    g_array_unref(((Row *)row)->cells);
+}
+
+static const Cell *cell_at(const Row *row, size_t index)
+{
+    static const Cell empty = {(char *)"", 1};
+
+    return index < row->cells->len ? &g_array_index(row->cells, Cell, index) : &empty;
+}
+
+static bool is_number(const char *text)
+{
+    double value;
+
+    return sx_number_parse_typed(text, &value);
+}
+
+static bool is_blank(const char *character)
+{
+    gunichar c = g_utf8_get_char(character);
+
+    return g_unichar_isspace(c) || g_unichar_iszerowidth(c);
+}
+
+static char *trimmed(const GString *text)
+{
+    const char *first = text->str, *end = text->str + text->len;
+
+    while (first < end && is_blank(first))
+        first = g_utf8_next_char(first);
+    while (first < end && is_blank(g_utf8_prev_char(end)))
+        end = g_utf8_prev_char(end);
+    return g_strndup(first, (size_t)(end - first));
+}
+
+/* Reads up to the next separator or line end outside quotes (RFC 4180). A quote that never closes
+ * is an ordinary character. */
+static char *read_cell(const char **cursor, char separator, unsigned *line)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    const char *at = *cursor + strspn(*cursor, " ");
+    bool quoted = *at == '"' && strchr(at + 1, '"');
+
+    for (at += quoted; *at && (quoted || (*at != separator && *at != '\n')); at++) {
+        if (quoted && *at == '"' && *++at != '"') {
+            quoted = false;
+            at--;
+            continue;
+        }
+        *line += *at == '\n';
+        g_string_append_c(text, *at);
+    }
+    *cursor = at;
+    return trimmed(text);
+}
+
+/* Leaves out rows that are empty or comments. Stops soon after the largest size allowed. */
+static GArray *split(const char *text, char separator, size_t max_rows)
+{
+    GArray *rows = g_array_new(false, false, sizeof(Row));
+    unsigned line = 1;
+
+    g_array_set_clear_func(rows, clear_row);
+    for (const char *at = text; *at && rows->len < max_rows; at += *at == '\n', line++) {
+        Row row = {line, g_array_new(false, false, sizeof(Cell))};
+        unsigned n_filled = 0, column = 1;
+
+        g_array_set_clear_func(row.cells, clear_cell);
+        do {
+            const char *first = at += row.cells->len > 0;
+            Cell cell = {read_cell(&at, separator, &line), column};
+            column += (unsigned)g_utf8_strlen(first, at - first) + 1;
+            g_array_append_val(row.cells, cell);
+            n_filled = *cell.text ? row.cells->len : n_filled;
+        } while (*at == separator && row.cells->len <= 2 * SX_MATRIX_MAX_SIZE);
+        at += strcspn(at, "\n");
+
+        g_array_set_size(row.cells, n_filled);
+        if (n_filled && !g_str_has_prefix(cell_at(&row, 0)->text, "# "))
+            g_array_append_val(rows, row);
+        else
+            clear_row(&row);
+    }
+    return rows;
+}
+
+static size_t count_numbers(const Row *row)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < row->cells->len; i++)
+        count += is_number(cell_at(row, i)->text);
+    return count;
+}
+
+/* The first separator, from the least ambiguous, that puts a number beside another cell. */
+static char find_separator(const char *text)
+{
+    for (const char *separator = "\t;|, "; *separator; separator++) {
+        g_autoptr(GArray) rows = split(text, *separator, 32);
+        size_t n_divided = 0;
+
+        for (size_t i = 0; i < rows->len; i++) {
+            const Row *row = &g_array_index(rows, Row, i);
+            n_divided += count_numbers(row) > 1;
+        }
+        if (n_divided > (*separator == ' '))
+            return *separator;
+    }
+    return ',';
+}
+
+/* Whether a row holds weights, rather than a title, a header or a note. */
+static bool is_data(const Row *row, size_t most_numbers)
+{
+    size_t count = count_numbers(row);
+
+    return count > 1 || (count == 1 && (most_numbers <= 2 || row->cells->len == 1));
+}
+
+/* Whether the cells of a row count up from 0 or 1, as the headings of a data frame do. */
+static bool counts_up(const Row *row, size_t first)
+{
+    double origin = NAN, value = NAN;
+
+    sx_number_parse(cell_at(row, first)->text, &origin);
+    for (size_t i = first; i < row->cells->len; i++)
+        if (!sx_number_parse(cell_at(row, i)->text, &value) ||
+            value != origin + (double)(i - first))
+            return false;
+    return origin == 0 || origin == 1;
+}
+
+/* Whether a column holds no weights: it has no number, or numbers the rows under an empty corner.
+ */
+static bool is_margin(Block block, bool headed)
+{
+    size_t n_numbers = 0, n_counting = 0;
+    double origin = NAN, value = NAN;
+
+    sx_number_parse(cell_at(block.rows, block.margin)->text, &origin);
+    for (size_t i = 0; i < block.n_rows; i++) {
+        const char *text = cell_at(&block.rows[i], block.margin)->text;
+        n_numbers += is_number(text);
+        n_counting += sx_number_parse(text, &value) && value == origin + (double)i;
+    }
+    return n_numbers == 0 ||
+           (headed && n_counting == block.n_rows && (origin == 0 || origin == 1) &&
+            block.rows->cells->len == block.margin + block.n_rows + 1);
+}
+
+static Block find_block(const GArray *rows)
+{
+    Block block = {(Row *)(void *)rows->data, rows->len};
+    size_t most = 0;
+
+    for (size_t i = 0; i < block.n_rows; i++)
+        most = MAX(most, count_numbers(&block.rows[i]));
+    while (block.n_rows && !is_data(block.rows, most))
+        block = (Block){block.rows + 1, block.n_rows - 1};
+    while (block.n_rows && count_numbers(&block.rows[block.n_rows - 1]) == 0)
+        block.n_rows--;
+    if (block.n_rows == 0)
+        return block;
+
+    size_t corner = 0;
+    while (!is_number(cell_at(block.rows, corner)->text))
+        corner++;
+    if (corner > 0 && counts_up(block.rows, corner) &&
+        block.rows->cells->len - corner + 1 == block.n_rows &&
+        (!*cell_at(block.rows, corner - 1)->text ||
+         is_number(cell_at(block.rows + 1, corner - 1)->text)) &&
+        *cell_at(block.rows + 1, corner - 1)->text)
+        block = (Block){block.rows + 1, block.n_rows - 1};
+    while (is_margin(block, block.rows != (Row *)(void *)rows->data))
+        block.margin++;
+    return block;
+}
+
+static bool refuse(GError **error, const Row *row, const Cell *cell, const char *format, ...)
+    G_GNUC_PRINTF(4, 5);
+
+static bool refuse(GError **error, const Row *row, const Cell *cell, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    return sx_fail(error, SX_ERROR_SOURCE, "%u:%u: %s", row->line, cell ? cell->column : 1,
+                   message);
+}
+
+static size_t width_of(Block block, size_t row)
+{
+    return MAX(block.rows[row].cells->len, block.margin) - block.margin;
+}
+
+static bool check_square(Block block, GError **error)
+{
+    size_t n = block.n_rows, width = width_of(block, 0);
+
+    if (MAX(n, width) > SX_MATRIX_MAX_SIZE)
+        return sx_fail(error, SX_ERROR_LIMIT, _("a matrix can have at most %d rows and columns"),
+                       SX_MATRIX_MAX_SIZE);
+    /* Where the rows disagree, the one that would make a square is taken to be right. */
+    for (size_t i = 0; i < n; i++)
+        width = width_of(block, i) == n ? n : width;
+    for (size_t i = 0; i < n; i++)
+        if (width_of(block, i) != width)
+            return refuse(
+                error, &block.rows[i], NULL,
+                _("row %zu of the matrix has %zu entries, but others have %zu; give every "
+                  "row the same number"),
+                i + 1, width_of(block, i), width);
+    if (n > width)
+        return refuse(
+            error, &block.rows[width], NULL,
+            _("the matrix must be square, but has %zu rows of %zu entries; row %zu is the "
+              "first too many (a header of numbers counts as a row)"),
+            n, width, width + 1);
+    return n == width ||
+           refuse(error, &block.rows[n - 1], NULL,
+                  _("the matrix must be square, but its rows have %zu entries and it ends at row "
+                    "%zu; a decimal comma needs “;” between the entries"),
+                  width, n);
+}
+
+/* `marks` collects the decimal marks seen so far. With both, one of them separates thousands. */
+static bool read_entry(const Row *row, const Cell *cell, size_t i, size_t j, unsigned *marks,
+                       double *value, GError **error)
+{
+    if (!*cell->text)
+        return refuse(error, row, cell,
+                      _("row %zu, column %zu is empty; write 0 for no connection"), i + 1, j + 1);
+    if (!sx_number_parse_typed(cell->text, value))
+        return refuse(error, row, cell,
+                      _("“%s” in row %zu, column %zu is not a plain number such as -0.25"),
+                      cell->text, i + 1, j + 1);
+    *marks |= (strchr(cell->text, '.') ? 1U : 0U) | (strchr(cell->text, ',') ? 2U : 0U);
+    return *marks != 3 ||
+           refuse(error, row, cell,
+                  _("“%s” in row %zu has another decimal mark than the entries before it; use one "
+                    "mark, and no thousands separator"),
+                  cell->text, i + 1);
+}
+
+static SxValue *read_block(Block block, GError **error)
+{
+    g_auto(SxValueBuilder) matrix = {0};
+    g_autofree double *values = g_new(double, block.n_rows);
+    unsigned marks = 0;
+
+    for (size_t i = 0; i < block.n_rows; i++) {
+        const Row *row = &block.rows[i];
+        for (size_t j = 0; j < block.n_rows; j++)
+            if (!read_entry(row, cell_at(row, block.margin + j), i, j, &marks, &values[j], error))
+                return NULL;
+        sx_value_builder_add(&matrix, NULL, sx_value_new_numbers(values, block.n_rows));
+    }
+    return sx_value_builder_end(&matrix, SX_VALUE_ARRAY);
+}
+
+SxValue *sx_matrix_parse_csv(const char *text, GError **error)
+{
+    g_autoptr(GArray) rows = split(text, find_separator(text), 2 * SX_MATRIX_MAX_SIZE);
+    Block block = find_block(rows);
+
+    if (block.n_rows == 0) {
+        sx_fail(
+            error, SX_ERROR_SOURCE, "1:1: %s",
+            _("there are no rows of numbers; separate entries with commas, semicolons or tabs"));
+        return NULL;
+    }
+    return check_square(block, error) ? read_block(block, error) : NULL;
+}
+
+SxValue *sx_matrix_load(GFile *file, GError **error)
+{
+    g_autofree char *text = sx_text_load(file, MAX_FILE_SIZE, error);
+
+    return text ? sx_matrix_parse_csv(text, error) : NULL;
+}
