@@ -1,0 +1,284 @@
+/* From syntax to graph nodes.
+ *
+ * Functions are expanded in place at every call, and the graph shares whatever comes out equal.
+ * Failure is sticky: after the first mistake every step returns a placeholder at once, so that the
+ * recursion needs no checks of its own. */
+#include "expr/scope-private.h"
+#include "expr/syntax-private.h"
+
+/* Of the recursion, through all the definitions on the way. */
+#define MAX_DEPTH (SX_MAX_HEIGHT + 1000)
+
+/* Each definition that draws once has this many streams of noise to itself. */
+#define STREAMS 1048576.0
+
+SxLowering *sx_lowering_new(SxGraph *graph, const SxScope *scope, const SxHost *host)
+{
+    SxLowering *lowering = g_new(SxLowering, 1);
+
+    *lowering = (SxLowering){
+        graph,
+        scope,
+        host,
+        .bindings = sx_name_table_new(NULL),
+        .expansions = g_new0(SxExpansion, scope ? scope->definitions->len : 0),
+        .frame.index = SX_NODE_NONE,
+        .draws = {host ? SX_NODE_NONE : sx_graph_constant(graph, 0), STREAMS},
+    };
+    return lowering;
+}
+
+void sx_lowering_free(SxLowering *lowering)
+{
+    if (!lowering)
+        return;
+    g_hash_table_unref(lowering->bindings);
+    g_free(lowering->expansions);
+    g_clear_error(&lowering->error);
+    g_free(lowering);
+}
+
+void sx_lowering_bind(SxLowering *lowering, const char *name, SxNode node)
+{
+    g_hash_table_insert(lowering->bindings, g_strdup(name), GUINT_TO_POINTER(node));
+}
+
+void sx_lowering_bind_inputs(SxLowering *lowering, char *const *names, SxInputKind kind)
+{
+    for (size_t i = 0; names && names[i]; i++)
+        sx_lowering_bind(lowering, names[i], sx_graph_input(lowering->graph, kind, i));
+}
+
+static SxNode placeholder(SxLowering *lowering)
+{
+    return sx_graph_constant(lowering->graph, 0);
+}
+
+SxNode sx_lower_fail(SxLowering *lowering, const SxSyntax *site, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    if (!lowering->error)
+        sx_fail_at(&lowering->error, sx_syntax_place(site), "%s", message);
+    return placeholder(lowering);
+}
+
+bool sx_lower_spend(SxLowering *lowering, const SxSyntax *site)
+{
+    if (lowering->error)
+        return false;
+    if (++lowering->terms > SX_MAX_EXPANSION)
+        sx_lower_fail(lowering, site, _("functions and sums expand past the limit of %d terms"),
+                      SX_MAX_EXPANSION);
+    else if (sx_graph_size(lowering->graph) > SX_MAX_NODES)
+        sx_lower_fail(lowering, site,
+                      _("functions and sums expand past the limit of %d operations"), SX_MAX_NODES);
+    else if (lowering->depth > MAX_DEPTH)
+        sx_lower_fail(lowering, site, _("definitions are nested deeper than the limit of %d"),
+                      MAX_DEPTH);
+    return !lowering->error;
+}
+
+bool sx_lower_check_count(SxLowering *lowering, const SxSyntax *call, size_t count)
+{
+    if (call->n_operands != count)
+        sx_lower_fail(lowering, call,
+                      g_dngettext(GETTEXT_PACKAGE, "%s takes %zu argument, not %zu",
+                                  "%s takes %zu arguments, not %zu", count),
+                      call->name, count, call->n_operands);
+    return call->n_operands == count;
+}
+
+static const SxDefinition *find(const SxLowering *lowering, const char *name, bool function)
+{
+    const SxScope *scope = lowering->scope;
+
+    return scope ? g_hash_table_lookup(function ? scope->functions : scope->quantities, name)
+                 : NULL;
+}
+
+static SxNode fail_unknown(SxLowering *lowering, const char *name, const SxSyntax *site,
+                           bool function)
+{
+    const char *like = sx_lower_suggest(lowering, name, function);
+
+    if (function &&
+        (g_hash_table_contains(lowering->bindings, name) || find(lowering, name, false)))
+        return sx_lower_fail(lowering, site, _("“%s” is not a function; to multiply, write %s*("),
+                             name, name);
+    if (!function && find(lowering, name, true))
+        return sx_lower_fail(lowering, site, _("the function “%s” needs its arguments"), name);
+    if (like)
+        return sx_lower_fail(lowering, site, _("“%s” is not defined; did you mean “%s”?"), name,
+                             like);
+    if (function)
+        return sx_lower_fail(lowering, site, _("there is no function “%s”"), name);
+    return sx_lower_fail(lowering, site,
+                         _("“%s” is not defined; make it a parameter or a variable"), name);
+}
+
+SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const SxNode *values,
+                     const SxSyntax *site)
+{
+    SxExpansion *expansion = &lowering->expansions[definition->index];
+    SxFrame frame = lowering->frame;
+    SxDraws draws = lowering->draws;
+
+    if (expansion->active)
+        return sx_lower_fail(lowering, site,
+                             definition->arguments
+                                 ? _("the function “%s” calls itself; recursion is not allowed")
+                                 : _("“%s” is defined in terms of itself"),
+                             definition->name);
+
+    /* As in XPPAUT, a function that is called inside a sum can see its i'. */
+    lowering->frame = (SxFrame){definition->arguments, values, values ? frame.index : SX_NODE_NONE};
+    if (definition->once)
+        lowering->draws = (SxDraws){values ? values[1] : sx_graph_constant(lowering->graph, 0),
+                                    STREAMS * (double)(definition->index + 2)};
+
+    expansion->active = true;
+    SxNode node = sx_lower(lowering, definition->body);
+    *expansion = (SxExpansion){.used = true, .node = node};
+
+    lowering->frame = frame;
+    if (definition->once)
+        lowering->draws = draws;
+    return node;
+}
+
+SxNode sx_lower_global(SxLowering *lowering, const char *name, const SxSyntax *site)
+{
+    void *bound;
+
+    if (g_hash_table_lookup_extended(lowering->bindings, name, NULL, &bound)) {
+        if (lowering->read)
+            g_hash_table_add(lowering->read, bound);
+        return GPOINTER_TO_UINT(bound);
+    }
+
+    const SxDefinition *quantity = find(lowering, name, false);
+    if (quantity && lowering->expansions[quantity->index].used)
+        return lowering->expansions[quantity->index].node;
+    if (quantity)
+        return sx_lower_body(lowering, quantity, NULL, site);
+
+    if (sx_name_equal(name, "t"))
+        return sx_graph_input(lowering->graph, SX_INPUT_TIME, 0);
+    if (sx_name_equal(name, "pi") || strcmp(name, "π") == 0)
+        return sx_graph_constant(lowering->graph, G_PI);
+    return fail_unknown(lowering, name, site, false);
+}
+
+static SxNode lower_name(SxLowering *lowering, const SxSyntax *name)
+{
+    const SxFrame *frame = &lowering->frame;
+
+    if (frame->index != SX_NODE_NONE && g_ascii_strcasecmp(name->name, "i'") == 0)
+        return frame->index;
+
+    size_t argument = sx_name_find(frame->arguments, name->name);
+    return argument != SX_NONE ? frame->values[argument]
+                               : sx_lower_global(lowering, name->name, name);
+}
+
+static SxNode lower_call(SxLowering *lowering, const SxSyntax *call)
+{
+    const SxDefinition *function = find(lowering, call->name, true);
+
+    if (!function) {
+        SxNode node = sx_lower_builtin(lowering, call);
+        return node != SX_NODE_NONE ? node : fail_unknown(lowering, call->name, call, true);
+    }
+    if (!sx_lower_check_count(lowering, call, g_strv_length(function->arguments)))
+        return placeholder(lowering);
+
+    g_autofree SxNode *values = g_new(SxNode, call->n_operands);
+    for (size_t i = 0; i < call->n_operands; i++)
+        values[i] = sx_lower(lowering, call->operands[i]);
+    return function->table.count ? sx_lower_table(lowering, function, values[0], call)
+                                 : sx_lower_body(lowering, function, values, call);
+}
+
+static SxNode lower_operator(SxLowering *lowering, const SxSyntax *syntax)
+{
+    const SxOperator *found = sx_operator_find(syntax->name, strlen(syntax->name));
+    SxNode a = sx_lower(lowering, syntax->operands[0]);
+    SxNode b = sx_lower(lowering, syntax->operands[1]);
+
+    return found->swapped ? sx_graph_binary(lowering->graph, found->op, b, a)
+                          : sx_graph_binary(lowering->graph, found->op, a, b);
+}
+
+SxNode sx_lower(SxLowering *lowering, const SxSyntax *syntax)
+{
+    SxNode node = SX_NODE_NONE;
+
+    if (!sx_lower_spend(lowering, syntax))
+        return placeholder(lowering);
+
+    lowering->depth++;
+    switch (syntax->kind) {
+    case SX_SYNTAX_NUMBER:
+        node = sx_graph_constant(lowering->graph, syntax->number);
+        break;
+    case SX_SYNTAX_NAME:
+        node = lower_name(lowering, syntax);
+        break;
+    case SX_SYNTAX_CALL:
+        node = lower_call(lowering, syntax);
+        break;
+    case SX_SYNTAX_NEGATE:
+        node = sx_graph_unary(lowering->graph, SX_OP_NEG, sx_lower(lowering, syntax->operands[0]));
+        break;
+    case SX_SYNTAX_OPERATOR:
+        node = lower_operator(lowering, syntax);
+        break;
+    }
+    lowering->depth--;
+    return node;
+}
+
+static SxNode finish(SxLowering *lowering, SxNode node, GError **error)
+{
+    if (!lowering->error)
+        return node;
+    g_propagate_error(error, g_error_copy(lowering->error));
+    return SX_NODE_NONE;
+}
+
+SxNode sx_lowering_lower(SxLowering *lowering, const SxSyntax *syntax, GError **error)
+{
+    return finish(lowering, sx_lower(lowering, syntax), error);
+}
+
+SxNode sx_lowering_lower_name(SxLowering *lowering, const char *name, GError **error)
+{
+    return sx_lowering_lower(lowering, &(SxSyntax){SX_SYNTAX_NAME, 1, 1, .name = (char *)name},
+                             error);
+}
+
+/* The later definitions go first, since they tend to use the earlier ones. */
+bool sx_lowering_check_unused(SxLowering *lowering, GError **error)
+{
+    SxNode one = sx_graph_constant(lowering->graph, 1);
+
+    for (size_t i = lowering->scope ? lowering->scope->definitions->len : 0; i-- > 0;) {
+        const SxDefinition *definition = lowering->scope->definitions->pdata[i];
+
+        if (lowering->expansions[i].used || !definition->body)
+            continue;
+
+        size_t count = definition->arguments ? g_strv_length(definition->arguments) + 1 : 0;
+        g_autofree SxNode *ones = g_new(SxNode, count);
+        for (size_t k = 0; k < count; k++)
+            ones[k] = one;
+        lowering->frame.index = one;
+        sx_lower_body(lowering, definition, ones, definition->body);
+        lowering->frame.index = SX_NODE_NONE;
+    }
+    return finish(lowering, one, error) != SX_NODE_NONE;
+}

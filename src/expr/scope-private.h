@@ -1,0 +1,85 @@
+/* What scope.c, lowering.c and builtins.c share. */
+#pragma once
+
+#include "expr/scope.h"
+
+typedef struct {
+    size_t index; /* in the scope's definitions */
+    char *name;
+    GStrv arguments; /* NULL for a quantity */
+    SxSyntax *body;  /* NULL for a table of numbers */
+    SxLookup table;  /* count is 0 unless it is a table */
+    bool once;
+} SxDefinition;
+
+typedef struct {
+    char *name;      /* a key of `positions` */
+    size_t sequence; /* the position at which its sequence starts */
+} SxSequenceItem;
+
+struct SxScope {
+    GPtrArray *definitions;
+    GHashTable *quantities, *functions; /* name → SxDefinition */
+    GArray *sequence;      /* of SxSequenceItem: an empty one, then the sequences end to end */
+    GHashTable *positions; /* name → its index in `sequence` */
+};
+
+/* How far a lowering has got with one definition. */
+typedef struct {
+    bool active, used;
+    SxNode node;  /* a used quantity's value */
+    size_t table; /* a used table's number in the graph */
+} SxExpansion;
+
+/* The function or quantity that is being expanded. */
+typedef struct {
+    char *const *arguments;
+    const SxNode *values;
+    SxNode index; /* i' of the innermost sum, or SX_NODE_NONE */
+} SxFrame;
+
+/* While `key` is a node, random numbers are noise(key, stream++), which no step redraws. */
+typedef struct {
+    SxNode key;
+    double stream;
+} SxDraws;
+
+struct SxLowering {
+    SxGraph *graph;
+    const SxScope *scope;
+    const SxHost *host;
+    GHashTable *bindings; /* name → node */
+    GHashTable *read;     /* if not NULL, collects the bound nodes that are used */
+    SxExpansion *expansions;
+    SxFrame frame;
+    SxDraws draws;
+    size_t depth, terms;
+    GError *error; /* once it is set, every result is a placeholder */
+};
+
+SxNode sx_lower(SxLowering *lowering, const SxSyntax *syntax);
+
+/* A name outside any function. `site` is where a mistake is reported. */
+SxNode sx_lower_global(SxLowering *lowering, const char *name, const SxSyntax *site);
+
+/* The body of a definition, given the values of its arguments: for a table, t and its index. */
+SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const SxNode *values,
+                     const SxSyntax *site);
+
+/* Counts one term. False once the lowering has failed, for this or any other reason. */
+bool sx_lower_spend(SxLowering *lowering, const SxSyntax *site);
+
+/* Keeps the first mistake, and returns a placeholder. */
+SxNode sx_lower_fail(SxLowering *lowering, const SxSyntax *site, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);
+
+bool sx_lower_check_count(SxLowering *lowering, const SxSyntax *call, size_t count);
+
+/* SX_NODE_NONE if no built-in function has the name. */
+SxNode sx_lower_builtin(SxLowering *lowering, const SxSyntax *call);
+
+SxNode sx_lower_table(SxLowering *lowering, const SxDefinition *table, SxNode x,
+                      const SxSyntax *site);
+
+/* The known name that is most like `name`, or NULL if none is close. */
+const char *sx_lower_suggest(const SxLowering *lowering, const char *name, bool function);

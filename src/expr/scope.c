@@ -1,0 +1,159 @@
+/* Scopes, and the search for the name that a misspelt one stands for. */
+#include "expr/scope-private.h"
+
+static guint hash_name(const void *name)
+{
+    guint hash = 5381;
+
+    for (const char *c = name; *c; c = g_utf8_next_char(c)) {
+        gunichar lower = (uint8_t)*c < 0x80 ? (gunichar)(*c | 0x20)
+                                            : g_unichar_tolower(g_utf8_get_char(c)) | 0x20;
+        hash = hash * 1000003 + lower;
+    }
+    return hash;
+}
+
+static gboolean equal_names(const void *a, const void *b)
+{
+    return strcmp(a, b) == 0 || sx_name_equal(a, b);
+}
+
+GHashTable *sx_name_table_new(GDestroyNotify free_value)
+{
+    return g_hash_table_new_full(hash_name, equal_names, g_free, free_value);
+}
+
+static void free_definition(void *data)
+{
+    SxDefinition *definition = data;
+
+    g_free(definition->name);
+    g_strfreev(definition->arguments);
+    sx_syntax_free(definition->body);
+    g_free((double *)definition->table.values);
+    g_free(definition);
+}
+
+SxScope *sx_scope_new(void)
+{
+    SxScope *scope = g_new(SxScope, 1);
+
+    scope->definitions = g_ptr_array_new_with_free_func(free_definition);
+    scope->quantities = sx_name_table_new(NULL);
+    scope->functions = sx_name_table_new(NULL);
+    scope->sequence = g_array_new(FALSE, TRUE, sizeof(SxSequenceItem));
+    scope->positions = sx_name_table_new(NULL);
+    g_array_set_size(scope->sequence, 1);
+    return scope;
+}
+
+void sx_scope_free(SxScope *scope)
+{
+    if (!scope)
+        return;
+    g_ptr_array_unref(scope->definitions);
+    g_hash_table_unref(scope->quantities);
+    g_hash_table_unref(scope->functions);
+    g_array_unref(scope->sequence);
+    g_hash_table_unref(scope->positions);
+    g_free(scope);
+}
+
+static SxDefinition *add(SxScope *scope, const char *name, char *const *arguments, SxSyntax *body)
+{
+    SxDefinition *definition = g_new0(SxDefinition, 1);
+
+    definition->index = scope->definitions->len;
+    definition->name = g_strdup(name);
+    definition->arguments = g_strdupv((char **)arguments);
+    definition->body = body;
+    g_ptr_array_add(scope->definitions, definition);
+    g_hash_table_insert(arguments ? scope->functions : scope->quantities, g_strdup(name),
+                        definition);
+    return definition;
+}
+
+void sx_scope_define(SxScope *scope, const char *name, char *const *arguments, SxSyntax *body)
+{
+    add(scope, name, arguments, body);
+}
+
+void sx_scope_define_once(SxScope *scope, const char *name, SxSyntax *body)
+{
+    add(scope, name, NULL, body)->once = true;
+}
+
+void sx_scope_define_table(SxScope *scope, const char *name, const SxLookup *table, SxSyntax *body)
+{
+    SxDefinition *definition = add(scope, name, (char *[]){(char *)"t", NULL}, body);
+
+    definition->once = true;
+    definition->table = *table;
+    definition->table.values =
+        body ? NULL : g_memdup2(table->values, table->count * sizeof(double));
+}
+
+void sx_scope_add_sequence(SxScope *scope, char *const *names)
+{
+    size_t start = scope->sequence->len;
+
+    for (; *names; names++) {
+        if (g_hash_table_contains(scope->positions, *names))
+            continue;
+
+        SxSequenceItem item = {g_strdup(*names), start};
+        g_hash_table_insert(scope->positions, item.name, GUINT_TO_POINTER(scope->sequence->len));
+        g_array_append_val(scope->sequence, item);
+    }
+}
+
+/* Whether one slip of the hand (a letter added, dropped, changed, or two swapped) makes a of b. */
+static bool is_one_slip(const char *a, const char *b)
+{
+    while (*a && g_ascii_tolower(*a) == g_ascii_tolower(*b)) {
+        a++;
+        b++;
+    }
+    if (!*a || !*b)
+        return strlen(a) + strlen(b) == 1;
+
+    bool swapped = g_ascii_tolower(a[0]) == g_ascii_tolower(b[1]) &&
+                   g_ascii_tolower(a[1]) == g_ascii_tolower(b[0]) &&
+                   g_ascii_strcasecmp(a + 2, b + 2) == 0;
+    return swapped || g_ascii_strcasecmp(a + 1, b) == 0 || g_ascii_strcasecmp(a, b + 1) == 0 ||
+           g_ascii_strcasecmp(a + 1, b + 1) == 0;
+}
+
+/* Of equally good candidates the first in the alphabet is kept, whatever order they come in. */
+static void consider(const char *candidate, const char *name, const char **best)
+{
+    if (is_one_slip(name, candidate) && (!*best || strcmp(candidate, *best) < 0))
+        *best = candidate;
+}
+
+static void consider_keys(GHashTable *table, const char *name, const char **best)
+{
+    GHashTableIter iter;
+    void *key;
+
+    for (g_hash_table_iter_init(&iter, table); g_hash_table_iter_next(&iter, &key, NULL);)
+        consider(key, name, best);
+}
+
+const char *sx_lower_suggest(const SxLowering *lowering, const char *name, bool function)
+{
+    const SxScope *scope = lowering->scope;
+    const char *best = NULL;
+
+    /* Every single letter is one slip from every other. */
+    if (g_utf8_strlen(name, -1) < 2)
+        return NULL;
+
+    if (scope)
+        consider_keys(function ? scope->functions : scope->quantities, name, &best);
+    if (!function)
+        consider_keys(lowering->bindings, name, &best);
+    for (size_t i = 0; function && sx_builtin_name(i); i++)
+        consider(sx_builtin_name(i), name, &best);
+    return best;
+}
