@@ -18,6 +18,9 @@ typedef struct {
     double relative, absolute; /* an adaptive method's tolerances; 0 for the defaults */
     bool noiseless;
     bool frozen; /* the model sees t_start throughout */
+    /* For an adaptive method: a row follows every accepted step, and `dt` is only the longest step.
+     * A reset gives two rows at the same time, one before it and one after. */
+    bool every_step;
 } SxRunSettings;
 
 typedef enum {
