@@ -11,6 +11,7 @@ static const struct {
 } forms[] = {
     {"kernel", sx_weights_from_kernel},
     {"matrix", sx_weights_from_matrix},
+    {"patterns", sx_weights_from_patterns},
 };
 
 SxWeights *sx_weights_new(const SxWeightsSource *source, GError **error)

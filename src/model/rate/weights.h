@@ -67,5 +67,6 @@ bool sx_weights_tabulate(const SxWeightsSource *source, const SxValue *expressio
 /* The forms, as listed in weights.c. */
 SxWeights *sx_weights_from_kernel(const SxWeightsSource *source, GError **error);
 SxWeights *sx_weights_from_matrix(const SxWeightsSource *source, GError **error);
+SxWeights *sx_weights_from_patterns(const SxWeightsSource *source, GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxWeights, sx_weights_free)
