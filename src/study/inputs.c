@@ -8,9 +8,8 @@ static const struct {
     const char *name, *pattern;
 } shapes[] = {
     {"step", "1"},
-    {"pulses",
-     "if({period}>0)then((mod(t-{start},{period})<{width})*((t-{start})<({count}*{period})))"
-     "else(0)"},
+    {"pulses", "if(({period}>0)&({count}>0))then((mod(t-{start},{period})<{width})*"
+               "((t-{start})<((ceil({count})-1)*{period}+max({width},{period}))))else(0)"},
     {"ramp", "(t-{start})/({end}-{start})"},
     {"sine", "sin(2*pi*(t-{start})/{period}+{phase})"},
     {"staircase", "({from}+({height}-{from})*flr((t-{start})/{width})/max({count}-1,1))*"

@@ -105,5 +105,5 @@ double sx_detector_sample(const SxDetector *detector, SxTrail *trail, double t, 
 
 double sx_task_hertz(SxTask *task)
 {
-    return g_str_equal(sx_task_string(task, "names/t/unit", ""), "ms") ? 1000 : 1;
+    return g_str_equal(sx_task_string(task, "time_unit", ""), "ms") ? 1000 : 1;
 }

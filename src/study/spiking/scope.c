@@ -2,10 +2,11 @@
  *
  *   window   how much of the past is kept (100)
  *   columns  the quantities to record (the first variable)
- *   inject   the parameter to which the document's "poke" adds its "amount", from its "start" to
- *            its "end"; it is recorded too
+ *   inject   the parameter to which the document's "live/poke" adds its "amount", from its "start"
+ * to its "end"; it is recorded too
  *
- * Columns t, ago (t less the present), spike (1 at a spike, else 0) and those recorded. The state
+ * Columns t, ago (t less the present), spike (1 at a spike, else 0), poked (the amount added)
+ * and those recorded. The state
  * is left in the details, and the next run resumes from there with the parameters of that moment,
  * so the cost and the memory of a frame do not depend on how long the scope has run. The run
  * starts one window early, to fill the screen. After a failure it starts afresh. */
@@ -16,6 +17,7 @@ enum {
     TIME,
     AGO,
     SPIKE,
+    POKED,
     RECORDED
 };
 
@@ -29,6 +31,7 @@ typedef struct {
 
     size_t *sources, n_sources;
     size_t injected; /* a parameter, or SX_NONE */
+    double steady;   /* its own value */
     double *state, t;
     double *row; /* the last one recorded */
     SxResult *trace;
@@ -93,7 +96,7 @@ static void restart(Scope *scope, double t)
                     sx_task_error(scope->task));
 }
 
-static void run_until(Scope *scope, double end, double injected)
+static void run_until(Scope *scope, double end, double poked)
 {
     const SxModel *model = scope->system->model;
     SxRunSettings settings = scope->settings;
@@ -105,8 +108,9 @@ static void run_until(Scope *scope, double end, double injected)
         !sx_run_settings_check(&settings, sx_task_error(scope->task)))
         return;
     if (scope->injected != SX_NONE) {
-        scope->row[RECORDED + scope->n_sources] = injected;
-        sx_system_set_parameter(scope->system, scope->injected, injected,
+        scope->row[POKED] = poked;
+        scope->row[RECORDED + scope->n_sources] = scope->steady + poked;
+        sx_system_set_parameter(scope->system, scope->injected, scope->steady + poked,
                                 sx_task_error(scope->task));
     }
 
@@ -132,14 +136,13 @@ static double on_grid(const Scope *scope, double t)
 static void advance(Scope *scope)
 {
     SxTask *task = scope->task;
-    double steady = scope->injected == SX_NONE ? 0 : scope->system->parameters[scope->injected];
 
-    if (sx_task_get(task, "poke")) {
-        run_until(scope, on_grid(scope, sx_task_number(task, "poke/start", 0)), steady);
-        run_until(scope, on_grid(scope, sx_task_number(task, "poke/end", INFINITY)),
-                  steady + sx_task_number(task, "poke/amount", 0));
+    if (sx_task_get(task, "live/poke")) {
+        run_until(scope, on_grid(scope, sx_task_number(task, "live/poke/start", 0)), 0);
+        run_until(scope, on_grid(scope, sx_task_number(task, "live/poke/end", INFINITY)),
+                  sx_task_number(task, "live/poke/amount", 0));
     }
-    run_until(scope, scope->window.high, steady);
+    run_until(scope, scope->window.high, 0);
 }
 
 static bool same_columns(const SxResult *a, const SxResult *b)
@@ -183,7 +186,7 @@ static void choose_columns(Scope *scope)
     const char *inject = sx_task_string(scope->task, "inject", NULL);
 
     scope->trace = sx_result_new();
-    sx_result_add_columns(scope->trace, (const char *[]){"t", "ago", "spike", NULL});
+    sx_result_add_columns(scope->trace, (const char *[]){"t", "ago", "spike", "poked", NULL});
     scope->n_sources = MAX(sx_value_length(names), 1);
     scope->sources = g_new(size_t, scope->n_sources);
     for (size_t i = 0; i < scope->n_sources; i++) {
@@ -193,10 +196,12 @@ static void choose_columns(Scope *scope)
     }
 
     scope->injected = inject ? sx_name_find(model->parameters, inject) : SX_NONE;
-    if (scope->injected != SX_NONE)
+    if (scope->injected != SX_NONE) {
+        scope->steady = scope->system->parameters[scope->injected];
         sx_result_add_column(scope->trace, inject, SX_COLUMN_NUMBER);
-    else if (inject)
+    } else if (inject) {
         sx_task_fail(scope->task, SX_ERROR_INVALID, _("there is no parameter “%s”"), inject);
+    }
     scope->row = g_new0(double, scope->trace->n_columns);
 }
 

@@ -390,3 +390,4 @@ static SxResult *run(SxTask *task)
 }
 
 const SxStudy sx_sweep_study = {.name = "sweep", .slow = true, .run = run};
+const SxStudy sx_measure_study = {.name = "measure", .run = run};
