@@ -1,6 +1,6 @@
 /* The models built last, newest first. */
 #include "base/random.h"
-#include "study/runner.h"
+#include "study/task-private.h"
 
 enum {
     CAPACITY = 12
@@ -14,6 +14,7 @@ typedef struct {
 struct SxModelCache {
     GMutex lock; /* held during a build, since whoever comes next wants the same model */
     Entry entries[CAPACITY];
+    SxSharedResults *shared;
 };
 
 SxModelCache *sx_model_cache_new(void)
@@ -21,6 +22,7 @@ SxModelCache *sx_model_cache_new(void)
     SxModelCache *cache = g_new0(SxModelCache, 1);
 
     g_mutex_init(&cache->lock);
+    cache->shared = sx_shared_results_new();
     return cache;
 }
 
@@ -30,8 +32,14 @@ void sx_model_cache_free(SxModelCache *cache)
         return;
     for (size_t i = 0; i < CAPACITY; i++)
         g_clear_pointer(&cache->entries[i].model, sx_model_unref);
+    sx_shared_results_free(cache->shared);
     g_mutex_clear(&cache->lock);
     g_free(cache);
+}
+
+SxSharedResults *sx_model_cache_shared(SxModelCache *cache)
+{
+    return cache->shared;
 }
 
 static uint64_t key_of(const SxModelSource *source)

@@ -92,6 +92,12 @@ SxReading *sx_task_take_reading(SxTask *task)
     return reading;
 }
 
+void sx_task_note_reading(SxTask *task, const SxReading *reading)
+{
+    for (size_t i = 0; i < reading->count; i++)
+        sx_task_note(task, reading->entries[i].path);
+}
+
 bool sx_reading_holds(const SxReading *reading, const SxValue *document)
 {
     for (size_t i = 0; reading && i < reading->count; i++)

@@ -1,4 +1,5 @@
 /* From a spec to a result. */
+#include "base/random.h"
 #include "study/derive.h"
 #include "study/task-private.h"
 
@@ -75,17 +76,24 @@ SxResult *sx_study_run(const SxRunner *runner, const SxValue *document, const Sx
     return sx_task_finish(task, error) ? g_steal_pointer(&result) : NULL;
 }
 
-SxResult *sx_task_run(SxTask *task, const SxValue *spec)
+SxValue *sx_task_inner_document(SxTask *task, uint64_t *key)
 {
     static const char *const inherited[] = {"model",  "models", "parameters", "starts", "run",
                                             "inputs", "axes",   "ranges",     "seed"};
-    g_autoptr(SxValue) document = sx_value_ref(task->base);
+    SxValue *document = sx_value_ref(task->base);
 
     for (size_t i = 0; i < G_N_ELEMENTS(inherited); i++)
         if (sx_value_member(task->spec, inherited[i]))
             sx_value_set(&document, sx_value_ref(sx_value_member(task->document, inherited[i])),
                          "%s", inherited[i]);
+    for (size_t i = 0; key && i < G_N_ELEMENTS(inherited); i++)
+        *key = sx_random_key(*key, sx_value_hash(sx_value_member(task->spec, inherited[i])));
+    return document;
+}
 
+SxResult *sx_task_run(SxTask *task, const SxValue *spec)
+{
+    g_autoptr(SxValue) document = sx_task_inner_document(task, NULL);
     SxRunner runner = {.models = task->runner.models, .work = task->runner.work};
     g_autoptr(SxTask) inner = sx_task_new_within(task, &runner, document, spec);
     g_autoptr(SxResult) result = perform(inner);

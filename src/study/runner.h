@@ -17,6 +17,7 @@ typedef struct {
     void (*progress)(void *data, double fraction);
     void (*publish)(void *data, SxResult *result); /* consumes the result */
     void *data;
+    bool sharing; /* private: this is a shared run, which must not wait for another */
 } SxRunner;
 
 /* Runs the study that `spec` asks for. A string stands for the spec of that name in the document's

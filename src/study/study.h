@@ -101,6 +101,10 @@ bool sx_task_plane(SxTask *task, SxPlane *plane);
  * this task's own spec are not passed on. */
 SxResult *sx_task_run(SxTask *task, const SxValue *spec);
 
+/* The same, but every study that asks for this spec gets one result, computed once for each change
+ * and with its own sx_task_previous(). So several panels can show one live run. */
+SxResult *sx_task_run_shared(SxTask *task, const SxValue *spec);
+
 /* Long work. */
 
 SxWork sx_task_work(SxTask *task);

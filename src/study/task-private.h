@@ -31,3 +31,17 @@ void sx_task_note_parameter(SxTask *task, const char *name);
 
 /* Hands what was read to the parent, or returns it as a reading if there is none. */
 SxReading *sx_task_take_reading(SxTask *task);
+
+/* Notes all that another task read. */
+void sx_task_note_reading(SxTask *task, const SxReading *reading);
+
+/* The document that the studies within a task see. If `key` is not NULL, whatever the task's own
+ * spec changed in it is mixed into that. */
+SxValue *sx_task_inner_document(SxTask *task, uint64_t *key);
+
+/* What sx_task_run_shared() keeps. A model cache carries one. */
+typedef struct SxSharedResults SxSharedResults;
+
+SxSharedResults *sx_shared_results_new(void);
+void sx_shared_results_free(SxSharedResults *shared);
+SxSharedResults *sx_model_cache_shared(SxModelCache *cache);

@@ -1,0 +1,289 @@
+/* The study "network-run": the whole state of a rate network at evenly spaced times.
+ *
+ * Its one column, "frames", holds each time followed by the state then. Without a "window" it is
+ * the document's run. With one it is live: it keeps that much of the past, and resumes from its
+ * previous result up to the document's "clock", with the input and the parameters of the moment.
+ * A live run begins one window early, so that there is something to see before it plays. */
+#include "study/network/run.h"
+
+enum {
+    MAX_FRAMES = 2000,
+    LIVE_FRAMES = 250,
+    FRAME_VALUES = 1 << 19 /* what the frames hold together, unless they would be very few */
+};
+
+/* A live network that has run away is held here, where its picture can still be drawn. */
+static const double HELD_AT = 1e12;
+
+/* Activity that has grown by this factor since it was last found bounded is tested again. */
+static const double SUSPECT_GROWTH = 1.2;
+
+typedef struct {
+    SxTask *task;
+    SxSystem *system;
+    SxRunSettings settings; /* of one whole run, or one window */
+    size_t width;           /* of a frame */
+    size_t stride, seen;    /* in steps */
+    double transient;
+
+    SxResult *result;
+    double *state, t;
+    double cleared; /* the peak at which it was last found bounded */
+    bool runaway;
+} Run;
+
+static double peak_of(const double *values, size_t count)
+{
+    double peak = 0;
+
+    for (size_t i = 0; i < count; i++)
+        peak = MAX(peak, fabs(values[i]));
+    return peak;
+}
+
+typedef struct {
+    size_t n;
+    SxRange span;
+    double peaks[3];
+} Thirds;
+
+static bool note_peak(void *data, double t, const double *state, const double *aux)
+{
+    Thirds *thirds = data;
+    size_t third = MIN((size_t)(3 * (t - thirds->span.low) / sx_range_span(thirds->span)), 2);
+
+    thirds->peaks[third] = MAX(thirds->peaks[third], peak_of(state, thirds->n));
+    return third == 0 || thirds->peaks[third] > 1e-3 * thirds->peaks[0] || t == thirds->span.low;
+}
+
+/* Magnified a billion times, the state dwarfs inputs and thresholds, and saturates whatever can
+ * saturate. The first third of the trial is left for transients. */
+bool sx_network_runs_away(SxSystem *system, const SxRunSettings *settings, const double *state,
+                          GCancellable *cancellable)
+{
+    size_t n = system->model->n_state;
+    double peak = peak_of(state, n), length = settings->t_end - settings->t_start;
+    g_autofree double *large = g_new(double, n);
+    SxRunSettings trial = *settings;
+
+    if (!(peak > 0 && length > 0))
+        return false;
+    for (size_t i = 0; i < n; i++)
+        large[i] = state[i] / peak * 1e9 * CLAMP(peak, 1, 1e3);
+    trial.t_start = settings->t_end;
+    trial.t_end = trial.t_start + length;
+    trial.frozen = trial.noiseless = true;
+
+    Thirds thirds = {n, {trial.t_start, trial.t_end}};
+    SxOutcome outcome = sx_solve(system, &trial, system->trial, large,
+                                 &(SxObserver){.row = note_peak, .data = &thirds}, cancellable);
+    return outcome.status == SX_RUN_DIVERGED ||
+           (outcome.status == SX_RUN_FINISHED && thirds.peaks[2] > 1e-3 * thirds.peaks[0] &&
+            thirds.peaks[2] >= (1 - 1e-9) * thirds.peaks[1]);
+}
+
+const char *sx_network_runaway_message(void)
+{
+    return _("The network is unstable: its activity grows without bound. Weaken its excitation.");
+}
+
+static void add_frame(Run *run, double t, const double *state)
+{
+    size_t end = run->result->n_rows;
+
+    sx_result_resize(run->result, end + run->width);
+    run->result->columns[0]->values[end] = t;
+    memcpy(run->result->columns[0]->values + end + 1, state, (run->width - 1) * sizeof *state);
+}
+
+static const double *frame_at(const Run *run, size_t index)
+{
+    return run->result->columns[0]->values + index * run->width;
+}
+
+static size_t count_frames(const Run *run)
+{
+    return run->result->n_rows / run->width;
+}
+
+static bool hear_row(void *data, double t, const double *state, const double *aux)
+{
+    Run *run = data;
+
+    if (t < run->transient || run->seen++ % run->stride)
+        return true;
+    if (count_frames(run) == 0 || t > *frame_at(run, count_frames(run) - 1) + run->settings.dt / 2)
+        add_frame(run, t, state);
+    return peak_of(state, run->width - 1) < HELD_AT || !run->runaway;
+}
+
+static bool runs_away(Run *run)
+{
+    SxRunSettings settings = run->settings;
+
+    settings.t_start += run->t - settings.t_end;
+    settings.t_end = run->t;
+    return sx_network_runs_away(run->system, &settings, run->state,
+                                sx_task_work(run->task).cancellable);
+}
+
+/* Runs on to `end`. A failure that is not the network's own instability is told as the solver's. */
+static void advance(Run *run, double end)
+{
+    SxRunSettings settings = run->settings;
+
+    settings.t_start = run->t;
+    settings.t_end = end;
+    run->seen = 0;
+    SxOutcome outcome =
+        sx_solve(run->system, &settings, 0, run->state, &(SxObserver){.row = hear_row, .data = run},
+                 sx_task_work(run->task).cancellable);
+    run->t = outcome.t;
+    if (count_frames(run) == 0 || run->t > *frame_at(run, count_frames(run) - 1) + settings.dt / 2)
+        add_frame(run, run->t, run->state);
+
+    g_autofree char *failure = sx_outcome_describe(outcome, run->system->model, &settings);
+    run->runaway |= outcome.status == SX_RUN_DIVERGED;
+    if (failure && !run->runaway)
+        sx_result_say(run->result, SX_MESSAGE_WARNING, "%s", failure);
+}
+
+static void watch_growth(Run *run)
+{
+    double peak = peak_of(run->state, run->width - 1);
+
+    if (!run->runaway && peak > SUSPECT_GROWTH * run->cleared) {
+        run->runaway = runs_away(run);
+        run->cleared = peak;
+    }
+    run->cleared = MIN(run->cleared, peak);
+}
+
+static void run_from_start(Run *run)
+{
+    sx_result_resize(run->result, 0);
+    run->t = run->settings.t_start;
+    run->runaway = false;
+    if (!sx_system_start(run->system, sx_task_get(run->task, "starts/0"), 0, run->state,
+                         sx_task_error(run->task)))
+        return;
+    advance(run, run->settings.t_end);
+
+    /* Only activity that has outgrown the run's first half needs the test. */
+    run->cleared = 0;
+    for (size_t i = 0; 2 * i < count_frames(run); i++)
+        run->cleared = MAX(run->cleared, peak_of(frame_at(run, i) + 1, run->width - 1));
+    watch_growth(run);
+}
+
+/* Takes over the frames of `previous` from the time `since`, and its last state. */
+static void take_over(Run *run, const SxResult *previous, double since)
+{
+    const double *frames = previous->columns[0]->values;
+    size_t first = 0, last = previous->n_rows - run->width;
+
+    while (first < last && frames[first] < since - run->settings.dt / 2)
+        first += run->width;
+    sx_result_resize(run->result, previous->n_rows - first);
+    memcpy(run->result->columns[0]->values, frames + first, run->result->n_rows * sizeof *frames);
+    memcpy(run->state, frames + last + 1, (run->width - 1) * sizeof *frames);
+    run->t = frames[last];
+    run->cleared = sx_value_number(previous->details, "cleared", 0);
+    run->runaway = sx_value_boolean(previous->details, "runaway", false);
+}
+
+/* Carries a live run on by `elapsed`. False if it has to start afresh: so it does once a network
+ * that ran away is stable again, as it would take minutes to come down. */
+static bool carry_on(Run *run, const SxResult *previous, double elapsed)
+{
+    double window = run->settings.t_end - run->settings.t_start;
+    double now = previous->columns[0]->values[previous->n_rows - run->width];
+
+    take_over(run, previous, now + elapsed - window);
+    if (run->runaway && !runs_away(run))
+        return false;
+    if (run->runaway && peak_of(run->state, run->width - 1) >= HELD_AT)
+        take_over(run, previous, -INFINITY);
+    else if (elapsed > 0)
+        advance(run, run->t + elapsed);
+    watch_growth(run);
+    return true;
+}
+
+/* What a live run cannot be carried across: another size, spacing of frames, start or preset. */
+static SxValue *new_epoch(Run *run, double spacing)
+{
+    return sx_value_new_object("width", sx_value_new_number((double)run->width), "spacing",
+                               sx_value_new_number(spacing), "starts",
+                               sx_value_ref(sx_task_get(run->task, "starts")), "preset",
+                               sx_value_ref(sx_task_get(run->task, "preset/id")), NULL);
+}
+
+static void run_live(Run *run)
+{
+    const SxResult *previous = sx_task_previous(run->task);
+    const SxValue *past = previous && previous->n_rows ? previous->details : NULL;
+    double spacing = (double)run->stride * run->settings.dt;
+    double window = run->settings.t_end - run->settings.t_start;
+    double clock = floor(sx_task_number(run->task, "clock", 0) / spacing) * spacing;
+    double elapsed = clock - sx_value_number(past, "clock", 0);
+    SxValue *epoch = new_epoch(run, spacing);
+
+    /* A panel may ask with a snapshot that is a little older than the last panel's. */
+    bool continues =
+        clock > 0 && elapsed > -window / 2 && sx_value_equal(epoch, sx_value_member(past, "epoch"));
+    if (!continues || !previous || !carry_on(run, previous, CLAMP(elapsed, 0, window)))
+        run_from_start(run);
+    run->result->details = sx_value_new_object(
+        "epoch", epoch, "clock", sx_value_new_number(continues ? clock - MIN(elapsed, 0) : clock),
+        "cleared", sx_value_new_number(run->cleared), "runaway", sx_value_new_boolean(run->runaway),
+        NULL);
+}
+
+/* Fits a live run's window to a whole number of frames. */
+static bool plan(Run *run, bool live)
+{
+    SxRunSettings *settings = &run->settings;
+
+    if (live)
+        settings->t_end = settings->t_start + sx_task_number(run->task, "window", 0);
+    if (!(settings->t_end > settings->t_start))
+        return sx_fail(sx_task_error(run->task), SX_ERROR_INVALID,
+                       _("a network's run must end after it starts"));
+    if (!sx_run_settings_check(settings, sx_task_error(run->task)))
+        return false;
+
+    size_t n_steps = MAX(sx_run_settings_rows(settings), 2) - 1;
+    size_t most = CLAMP(FRAME_VALUES / run->width, 16, live ? LIVE_FRAMES : MAX_FRAMES);
+    run->stride = (n_steps + most - 1) / most;
+    if (live)
+        settings->t_end = settings->t_start + settings->dt * (double)run->stride *
+                                                  ceil((double)n_steps / (double)run->stride);
+    return sx_task_ok(run->task);
+}
+
+static SxResult *study(SxTask *task)
+{
+    Run run = {.task = task, .system = sx_task_network(task, SX_TIME_RUNNING)};
+    bool live = sx_task_get(task, "window") != NULL;
+
+    if (!run.system || !sx_task_run_settings(task, &run.settings))
+        return NULL;
+    run.width = 1 + run.system->model->n_state;
+    run.transient = sx_task_number(task, "run/transient", -INFINITY);
+    if (!plan(&run, live))
+        return NULL;
+
+    g_autofree double *state = run.state = g_new0(double, run.width);
+    run.result = sx_result_new();
+    sx_result_add_column(run.result, "frames", SX_COLUMN_NUMBER);
+    if (live)
+        run_live(&run);
+    else
+        run_from_start(&run);
+    if (run.runaway)
+        sx_result_say(run.result, SX_MESSAGE_WARNING, "%s", sx_network_runaway_message());
+    return run.result;
+}
+
+const SxStudy sx_network_run_study = {.name = "network-run", .run = study};
