@@ -105,7 +105,8 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
     const double *x = sx_layer_values(layer, "x"), *y = sx_layer_values(layer, "y");
     SxRect area = layer->area;
 
-    draw_pokes(layer, canvas);
+    if (sx_value_boolean(layer->spec, "shade", true))
+        draw_pokes(layer, canvas);
     if (prompt && canvas->fast && !sx_value_get(layer->document, "live/poke"))
         sx_canvas_text(
             canvas, prompt, area.x + area.width / 2, area.y + 4,
