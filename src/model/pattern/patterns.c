@@ -58,19 +58,42 @@ static bool read_learning(const SxWeightsSource *source, SxLearning *learning, G
     return true;
 }
 
-static bool count_patterns(const SxWeightsSource *source, size_t *count, GError **error)
+/* The pictures that "stored" lists, or all of them. A name that has no picture is passed over,
+ * since a preset may ask for one that has been deleted. */
+static GStrv name_pictures(const SxValue *pictures, const SxValue *stored)
 {
-    const SxValue *list = sx_value_member(source->spec, "patterns");
-    double wanted = sx_value_type(list) == SX_VALUE_ARRAY ? (double)sx_value_length(list) : NAN;
+    g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
-    if (isnan(wanted) && !evaluate(source, sx_value_member(list, "count"), &wanted, error))
-        return false;
-    if (!(wanted >= 0 && wanted <= MAX_PATTERNS))
-        return sx_fail(error, SX_ERROR_LIMIT,
-                       _("“patterns” must be a list or have a “count”, of 0 to %d patterns"),
-                       MAX_PATTERNS);
-    *count = (size_t)round(wanted);
-    return true;
+    if (!stored)
+        return sx_value_keys(pictures);
+    for (size_t k = 0; k < sx_value_length(stored); k++) {
+        const char *name = sx_value_string(sx_value_at(stored, k), NULL, "");
+        if (sx_value_member(pictures, name))
+            g_strv_builder_add(names, name);
+    }
+    return g_strv_builder_end(names);
+}
+
+static GStrv name_patterns(const SxWeightsSource *source, GError **error)
+{
+    const SxValue *given = sx_value_member(source->spec, "patterns");
+    double count = 0;
+
+    if (sx_value_type(given) == SX_VALUE_OBJECT)
+        return name_pictures(given, sx_value_member(source->spec, "stored"));
+    if (!evaluate(source, given, &count, error))
+        return NULL;
+    if (!(count >= 0 && count <= MAX_PATTERNS)) {
+        sx_fail(error, SX_ERROR_LIMIT, _("a network stores from 0 to %d patterns, not %g"),
+                MAX_PATTERNS, count);
+        return NULL;
+    }
+
+    size_t n = (size_t)round(count);
+    GStrv names = g_new0(char *, n + 1);
+    for (size_t k = 0; k < n; k++)
+        names[k] = g_strdup_printf("p%zu", k + 1);
+    return names;
 }
 
 /* With a share of "active" units exactly that many are on; without, each is a toss of a coin. */
@@ -88,22 +111,23 @@ static void invent(const SxPatterns *patterns, const SxValue *spec, size_t index
 
 static bool store_patterns(SxPatterns *patterns, const SxValue *spec, GError **error)
 {
-    const SxValue *list = sx_value_member(spec, "patterns");
     size_t size = patterns->weights.size;
 
+    patterns->count = g_strv_length(patterns->names);
+    patterns->memory = sx_memory_new(patterns->learning, size, patterns->count, error);
+    if (!patterns->memory)
+        return false;
+
     patterns->cells = g_new(SxCell, patterns->count * size + 1);
-    patterns->names = g_new0(char *, patterns->count + 1);
     patterns->dependent = g_new0(bool, patterns->count + 1);
     for (size_t k = 0; k < patterns->count; k++) {
-        const SxValue *item = sx_value_type(list) == SX_VALUE_ARRAY ? sx_value_at(list, k) : NULL;
-        const char *name = sx_value_string(item, "name", NULL);
+        const SxValue *picture = sx_value_member(patterns->pictures, patterns->names[k]);
         SxCell *cells = patterns->cells + k * size;
 
-        patterns->names[k] = name ? g_strdup(name) : g_strdup_printf("%zu", k + 1);
-        if (!item)
+        if (!picture)
             invent(patterns, spec, k, cells);
-        else if (sx_picture_check(sx_value_member(item, "rows"), patterns->names[k], error))
-            sx_picture_read(sx_value_member(item, "rows"), patterns->grid, cells);
+        else if (sx_picture_check(picture, patterns->names[k], error))
+            sx_picture_read(picture, patterns->grid, cells);
         else
             return false;
         patterns->dependent[k] = !sx_memory_store(patterns->memory, cells);
@@ -111,30 +135,30 @@ static bool store_patterns(SxPatterns *patterns, const SxValue *spec, GError **e
     return true;
 }
 
-static bool read_drawn(const SxPatterns *patterns, const SxValue *start, size_t trial,
-                       SxCell *drawn, GError **error)
+static bool read_drawn(const SxPatterns *patterns, const SxValue *cue, size_t trial, SxCell *drawn,
+                       GError **error)
 {
-    const SxValue *cue = sx_value_member(start, "cue");
-    size_t size = patterns->weights.size;
-    double number = 1;
+    const char *name = sx_value_string(cue, NULL, NULL);
+    size_t size = patterns->weights.size, index = 0;
 
     memset(drawn, -1, size);
-    if (sx_value_type(cue) == SX_VALUE_ARRAY) {
+    if (name && sx_value_member(patterns->pictures, name))
+        cue = sx_value_member(patterns->pictures, name);
+    if (cue && sx_value_type(cue) != SX_VALUE_STRING) {
         sx_picture_read(cue, patterns->grid, drawn);
-        return sx_picture_check(cue, "cue", error);
+        return sx_picture_check(cue, name ? name : "cue", error);
     }
-    if (g_str_equal(sx_value_string(cue, NULL, ""), "random")) {
+    if (g_strcmp0(name, "random") == 0) {
         sx_cells_scramble(drawn, size, patterns->learning.active,
                           stream(patterns, STREAM_CUE, trial));
         return true;
     }
-    if (!sx_setting_evaluate(cue, patterns->parameters, &number, error))
-        return false;
-    /* Patterns come and go under a slider, so a number past the last means the last. */
-    if (patterns->count > 0) {
-        size_t index = (size_t)CLAMP(round(number), 1, (double)patterns->count) - 1;
+    if (name)
+        index = sx_name_find(patterns->names, name);
+    if (index < patterns->count)
         memcpy(drawn, sx_patterns_at(patterns, index), size);
-    }
+    else if (name)
+        return sx_fail(error, SX_ERROR_INVALID, _("there is no pattern “%s” for the cue"), name);
     return true;
 }
 
@@ -144,7 +168,7 @@ bool sx_patterns_cue(const SxPatterns *patterns, const SxValue *start, size_t tr
     size_t size = patterns->weights.size;
     double flips = 0, noise = 0;
     bool ok =
-        read_drawn(patterns, start, trial, drawn, error) &&
+        read_drawn(patterns, sx_value_member(start, "cue"), trial, drawn, error) &&
         sx_setting_evaluate(sx_value_member(start, "flips"), patterns->parameters, &flips, error) &&
         sx_setting_evaluate(sx_value_member(start, "noise"), patterns->parameters, &noise, error);
 
@@ -194,6 +218,7 @@ static void free_patterns(SxWeights *weights)
     g_strfreev(patterns->names);
     g_free(patterns->dependent);
     sx_memory_free(patterns->memory);
+    sx_value_unref(patterns->pictures);
     sx_value_unref(patterns->parameters);
     g_free(patterns);
 }
@@ -207,19 +232,20 @@ SxPatterns *sx_patterns_of(SxWeights *weights)
 
 SxWeights *sx_weights_from_patterns(const SxWeightsSource *source, GError **error)
 {
+    const SxValue *given = sx_value_member(source->spec, "patterns");
     SxPatterns *patterns = g_new(SxPatterns, 1);
 
     *patterns = (SxPatterns){
         .weights = {.form = &form, .size = source->size},
         .grid = sx_grid_for(source->size),
+        .names = name_patterns(source, error),
+        .pictures = sx_value_type(given) == SX_VALUE_OBJECT ? sx_value_ref(given) : NULL,
         .parameters = sx_value_ref(source->parameters),
         .seed = source->seed,
     };
-    if (sx_levels_read(source, &patterns->levels, error) &&
+    if (patterns->names && sx_levels_read(source, &patterns->levels, error) &&
         read_learning(source, &patterns->learning, error) &&
-        count_patterns(source, &patterns->count, error))
-        patterns->memory = sx_memory_new(patterns->learning, source->size, patterns->count, error);
-    if (patterns->memory && store_patterns(patterns, source->spec, error))
+        store_patterns(patterns, source->spec, error))
         return &patterns->weights;
     free_patterns(&patterns->weights);
     return NULL;

@@ -1,10 +1,10 @@
 /* Weights learnt from stored patterns, for rate networks and binary networks alike.
  *
- *   "connections": {"u": {"of": "x", "rule": "hebb",
- *                         "patterns": [{"name": "p", "rows": ["..#.", ".##.", ...]}, ...]}}
+ *   "connections": {"u": {"of": "x", "rule": "hebb", "stored": ["p"],
+ *                         "patterns": {"p": ["..#.", ".##.", ...], "q": [...]}}}
  *
- * "patterns" may instead be {"count": M}, for random ones. These weights also read the cue from a
- * starting point. docs/reference/memory.md lists every member. */
+ * "patterns" may instead be a setting, for that many random ones. These weights also read the cue
+ * from a starting point. docs/reference/memory.md lists every member. */
 #pragma once
 
 #include "model/pattern/memory.h"
@@ -20,6 +20,7 @@ typedef struct {
     SxCell *cells; /* one pattern after another */
     GStrv names;
     bool *dependent; /* for each pattern, whether the rule had nothing to learn from it */
+    SxValue *pictures; /* by name, stored or not; NULL if the patterns are random */
 
     SxMemory *memory;
     SxValue *parameters;
