@@ -46,6 +46,7 @@ typedef struct {
     double *errors;            /* N_DECODERS for each trial */
     size_t first, end;         /* the trials of this round */
     int failed;                /* atomic */
+    const char *runaway;
 } Decoding;
 
 /* One Newton step towards the peak of the correlation Σ Re(cₘ·exp(i·m·shift)). */
@@ -108,8 +109,10 @@ static void decode_piece(size_t piece, void *data)
         errors[VECTOR] = sx_population_vector(shape, input, NULL) - self->input_angle;
         errors[NETWORK] = sx_population_vector(shape, state, NULL) - self->input_angle;
         errors[ML] = likeliest_shift(self, fourier, input);
-        if (outcome.status != SX_RUN_FINISHED ||
-            (trial == 0 && sx_network_runs_away(system, &self->settings, state, NULL)))
+        if (trial == 0)
+            self->runaway = sx_network_diagnose(system, &self->settings, state,
+                                                sx_task_work(self->task).cancellable);
+        if (outcome.status != SX_RUN_FINISHED || (trial == 0 && self->runaway))
             g_atomic_int_set(&self->failed, true);
         for (size_t i = 0; i < N_DECODERS; i++)
             errors[i] = remainder(errors[i], self->turn);
@@ -198,7 +201,8 @@ static SxResult *report(const Decoding *self, bool histogram)
     (histogram ? add_histogram : add_spread)(result, self);
     sx_result_say(result, SX_MESSAGE_CAPTION, _("%zu trials"), self->end);
     if (self->failed)
-        sx_result_say(result, SX_MESSAGE_WARNING, "%s", sx_network_runaway_message());
+        sx_result_say(result, SX_MESSAGE_WARNING, "%s",
+                      self->runaway ? self->runaway : _("The network failed in some trials"));
     return result;
 }
 

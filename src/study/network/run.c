@@ -28,64 +28,9 @@ typedef struct {
 
     SxResult *result;
     double *state, t;
-    double cleared; /* the peak at which it was last found bounded */
-    bool runaway;
+    double cleared;      /* the peak at which it was last found bounded */
+    const char *runaway; /* why it grows without bound, if it does */
 } Run;
-
-static double peak_of(const double *values, size_t count)
-{
-    double peak = 0;
-
-    for (size_t i = 0; i < count; i++)
-        peak = MAX(peak, fabs(values[i]));
-    return peak;
-}
-
-typedef struct {
-    size_t n;
-    SxRange span;
-    double peaks[3];
-} Thirds;
-
-static bool note_peak(void *data, double t, const double *state, const double *aux)
-{
-    Thirds *thirds = data;
-    size_t third = MIN((size_t)(3 * (t - thirds->span.low) / sx_range_span(thirds->span)), 2);
-
-    thirds->peaks[third] = MAX(thirds->peaks[third], peak_of(state, thirds->n));
-    return third == 0 || thirds->peaks[third] > 1e-3 * thirds->peaks[0] || t == thirds->span.low;
-}
-
-/* Magnified a billion times, the state dwarfs inputs and thresholds, and saturates whatever can
- * saturate. The first third of the trial is left for transients. */
-bool sx_network_runs_away(SxSystem *system, const SxRunSettings *settings, const double *state,
-                          GCancellable *cancellable)
-{
-    size_t n = system->model->n_state;
-    double peak = peak_of(state, n), length = settings->t_end - settings->t_start;
-    g_autofree double *large = g_new(double, n);
-    SxRunSettings trial = *settings;
-
-    if (!(peak > 0 && length > 0))
-        return false;
-    for (size_t i = 0; i < n; i++)
-        large[i] = state[i] / peak * 1e9 * CLAMP(peak, 1, 1e3);
-    trial.t_start = settings->t_end;
-    trial.t_end = trial.t_start + length;
-    trial.frozen = trial.noiseless = true;
-
-    Thirds thirds = {n, {trial.t_start, trial.t_end}};
-    SxOutcome outcome = sx_solve(system, &trial, system->trial, large,
-                                 &(SxObserver){.row = note_peak, .data = &thirds}, cancellable);
-    return outcome.status == SX_RUN_DIVERGED ||
-           (outcome.status == SX_RUN_FINISHED && thirds.peaks[2] > 1e-3 * thirds.peaks[0] &&
-            thirds.peaks[2] >= (1 - 1e-9) * thirds.peaks[1]);
-}
-
-const char *sx_network_runaway_message(void)
-{
-    return _("The network is unstable: its activity grows without bound. Weaken its excitation.");
-}
 
 static void add_frame(Run *run, double t, const double *state)
 {
@@ -114,17 +59,17 @@ static bool hear_row(void *data, double t, const double *state, const double *au
         return true;
     if (count_frames(run) == 0 || t > *frame_at(run, count_frames(run) - 1) + run->settings.dt / 2)
         add_frame(run, t, state);
-    return peak_of(state, run->width - 1) < HELD_AT || !run->runaway;
+    return sx_peak_of(state, run->width - 1) < HELD_AT || !run->runaway;
 }
 
-static bool runs_away(Run *run)
+static const char *diagnose(Run *run)
 {
     SxRunSettings settings = run->settings;
 
     settings.t_start += run->t - settings.t_end;
     settings.t_end = run->t;
-    return sx_network_runs_away(run->system, &settings, run->state,
-                                sx_task_work(run->task).cancellable);
+    return sx_network_diagnose(run->system, &settings, run->state,
+                               sx_task_work(run->task).cancellable);
 }
 
 /* Runs on to `end`. A failure that is not the network's own instability is told as the solver's. */
@@ -143,17 +88,18 @@ static void advance(Run *run, double end)
         add_frame(run, run->t, run->state);
 
     g_autofree char *failure = sx_outcome_describe(outcome, run->system->model, &settings);
-    run->runaway |= outcome.status == SX_RUN_DIVERGED;
+    if (failure && !run->runaway)
+        run->runaway = diagnose(run);
     if (failure && !run->runaway)
         sx_result_say(run->result, SX_MESSAGE_WARNING, "%s", failure);
 }
 
 static void watch_growth(Run *run)
 {
-    double peak = peak_of(run->state, run->width - 1);
+    double peak = sx_peak_of(run->state, run->width - 1);
 
     if (!run->runaway && peak > SUSPECT_GROWTH * run->cleared) {
-        run->runaway = runs_away(run);
+        run->runaway = diagnose(run);
         run->cleared = peak;
     }
     run->cleared = MIN(run->cleared, peak);
@@ -163,7 +109,7 @@ static void run_from_start(Run *run)
 {
     sx_result_resize(run->result, 0);
     run->t = run->settings.t_start;
-    run->runaway = false;
+    run->runaway = NULL;
     if (!sx_system_start(run->system, sx_task_get(run->task, "starts/0"), 0, run->state,
                          sx_task_error(run->task)))
         return;
@@ -172,7 +118,7 @@ static void run_from_start(Run *run)
     /* Only activity that has outgrown the run's first half needs the test. */
     run->cleared = 0;
     for (size_t i = 0; 2 * i < count_frames(run); i++)
-        run->cleared = MAX(run->cleared, peak_of(frame_at(run, i) + 1, run->width - 1));
+        run->cleared = MAX(run->cleared, sx_peak_of(frame_at(run, i) + 1, run->width - 1));
     watch_growth(run);
 }
 
@@ -189,20 +135,21 @@ static void take_over(Run *run, const SxResult *previous, double since)
     memcpy(run->state, frames + last + 1, (run->width - 1) * sizeof *frames);
     run->t = frames[last];
     run->cleared = sx_value_number(previous->details, "cleared", 0);
-    run->runaway = sx_value_boolean(previous->details, "runaway", false);
+    run->runaway = sx_value_string(previous->details, "runaway", NULL);
 }
 
 /* Carries a live run on by `elapsed`. False if it has to start afresh: so it does once a network
  * that ran away is stable again, as it would take minutes to come down. */
-static bool carry_on(Run *run, const SxResult *previous, double elapsed)
+static bool carry_on(Run *run, const SxResult *previous, const SxValue *network, double elapsed)
 {
     double window = run->settings.t_end - run->settings.t_start;
     double now = previous->columns[0]->values[previous->n_rows - run->width];
 
     take_over(run, previous, now + elapsed - window);
-    if (run->runaway && !runs_away(run))
+    if (run->runaway && !sx_value_equal(network, sx_value_member(previous->details, "network")) &&
+        !(run->runaway = diagnose(run)))
         return false;
-    if (run->runaway && peak_of(run->state, run->width - 1) >= HELD_AT)
+    if (run->runaway && sx_peak_of(run->state, run->width - 1) >= HELD_AT)
         take_over(run, previous, -INFINITY);
     else if (elapsed > 0)
         advance(run, run->t + elapsed);
@@ -228,16 +175,20 @@ static void run_live(Run *run)
     double clock = floor(sx_task_number(run->task, "clock", 0) / spacing) * spacing;
     double elapsed = clock - sx_value_number(past, "clock", 0);
     SxValue *epoch = new_epoch(run, spacing);
+    SxValue *network =
+        sx_value_new_object("models", sx_value_ref(sx_task_get(run->task, "models")), "parameters",
+                            sx_value_ref(sx_task_get(run->task, "parameters")), NULL);
 
     /* A panel may ask with a snapshot that is a little older than the last panel's. */
     bool continues =
         clock > 0 && elapsed > -window / 2 && sx_value_equal(epoch, sx_value_member(past, "epoch"));
-    if (!continues || !previous || !carry_on(run, previous, CLAMP(elapsed, 0, window)))
+    if (!continues || !previous || !carry_on(run, previous, network, CLAMP(elapsed, 0, window)))
         run_from_start(run);
-    run->result->details = sx_value_new_object(
-        "epoch", epoch, "clock", sx_value_new_number(continues ? clock - MIN(elapsed, 0) : clock),
-        "cleared", sx_value_new_number(run->cleared), "runaway", sx_value_new_boolean(run->runaway),
-        NULL);
+    run->result->details =
+        sx_value_new_object("epoch", epoch, "network", network, "clock",
+                            sx_value_new_number(continues ? clock - MIN(elapsed, 0) : clock),
+                            "cleared", sx_value_new_number(run->cleared), "runaway",
+                            run->runaway ? sx_value_new_string(run->runaway) : NULL, NULL);
 }
 
 /* Fits a live run's window to a whole number of frames. */
@@ -282,7 +233,7 @@ static SxResult *study(SxTask *task)
     else
         run_from_start(&run);
     if (run.runaway)
-        sx_result_say(run.result, SX_MESSAGE_WARNING, "%s", sx_network_runaway_message());
+        sx_result_say(run.result, SX_MESSAGE_WARNING, "%s", run.runaway);
     return run.result;
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "model/rate/network.h"
+#include "study/network/runaway.h"
 #include "study/study.h"
 
 /* The frames of a run that a study has chosen, and the quantities that it reads from them. */
@@ -43,15 +44,6 @@ SxResult *sx_recording_result(const SxRecording *recording);
 
 /* The task's system, or NULL after failing the task if its model is not a rate network. */
 SxSystem *sx_task_network(SxTask *task, SxTimeMode mode);
-
-/* Whether the recurrent weights alone would keep up or amplify activity shaped like `state`,
- * however large it became. It tries, for as long as `settings` last, with time held at their end.
- */
-bool sx_network_runs_away(SxSystem *system, const SxRunSettings *settings, const double *state,
-                          GCancellable *cancellable);
-
-/* What to tell the user if it does. */
-const char *sx_network_runaway_message(void);
 
 static inline double sx_degrees(double radians)
 {

@@ -1,0 +1,73 @@
+/* Magnified a billion times, a state dwarfs inputs and thresholds, and saturates whatever can
+ * saturate. If it still does not shrink, nothing will ever stop it. This also catches the marginal
+ * network, which integrates its input and would never overflow; and unlike an eigenvalue it is not
+ * misled by a limit cycle round an unstable point. */
+#include "study/network/runaway.h"
+
+static const double MAGNIFIED = 1e9, SURELY_SHRUNK = 1e-3, SURELY_GROWN = 1e12;
+
+/* The peaks of the thirds of a trial. The first is left for transients. */
+typedef struct {
+    size_t n;
+    SxRange span;
+    double start, peaks[3], last;
+} Thirds;
+
+double sx_peak_of(const double *values, size_t count)
+{
+    double peak = 0;
+
+    for (size_t i = 0; i < count; i++)
+        peak = MAX(peak, fabs(values[i]));
+    return peak;
+}
+
+static bool note_peak(void *data, double t, const double *state, const double *aux)
+{
+    Thirds *self = data;
+    size_t third = MIN((size_t)(3 * (t - self->span.low) / sx_range_span(self->span)), 2);
+
+    self->last = sx_peak_of(state, self->n);
+    self->peaks[third] = MAX(self->peaks[third], self->last);
+    return self->last > SURELY_SHRUNK * self->start && self->last < SURELY_GROWN * self->start;
+}
+
+static bool persists(SxSystem *system, const SxRunSettings *trial, const double *state,
+                     GCancellable *cancellable)
+{
+    size_t n = system->model->n_state;
+    double peak = sx_peak_of(state, n);
+    g_autofree double *large = g_new(double, n);
+    Thirds thirds = {n, {trial->t_start, trial->t_end}, MAGNIFIED * CLAMP(peak, 1, 1e3)};
+
+    if (peak == 0)
+        return false;
+    for (size_t i = 0; i < n; i++)
+        large[i] = state[i] / peak * thirds.start;
+    SxOutcome outcome = sx_solve(system, trial, system->trial, large,
+                                 &(SxObserver){.row = note_peak, .data = &thirds}, cancellable);
+    if (outcome.status == SX_RUN_FINISHED)
+        return thirds.peaks[2] >= (1 - 1e-9) * thirds.peaks[1];
+    return outcome.status == SX_RUN_DIVERGED || thirds.last >= SURELY_GROWN * thirds.start;
+}
+
+const char *sx_network_diagnose(SxSystem *system, const SxRunSettings *settings,
+                                const double *state, GCancellable *cancellable)
+{
+    SxRunSettings trial = *settings;
+
+    trial.t_start = settings->t_end;
+    trial.t_end = 2 * settings->t_end - settings->t_start;
+    trial.frozen = trial.noiseless = true;
+    if (!(trial.t_end > trial.t_start) || !persists(system, &trial, state, cancellable))
+        return NULL;
+
+    /* A fixed step that is too long also makes things grow. */
+    bool fixed = trial.method == SX_METHOD_EULER || trial.method == SX_METHOD_RK4;
+    trial.method = SX_METHOD_RK4;
+    trial.dt /= 8;
+    if (fixed && sx_run_settings_check(&trial, NULL) &&
+        !persists(system, &trial, state, cancellable))
+        return _("The computation is unstable, though the network is not. Shorten the step dt.");
+    return _("The network is unstable: its activity diverges. Weaken its recurrent weights.");
+}
