@@ -16,29 +16,22 @@ static const char *row_text(const SxValue *picture, size_t row)
     return sx_value_string(sx_value_at(picture, row), NULL, "");
 }
 
-/* The cells of a picture `from` cells long that cell `index` of `to` covers: at least one. */
-static void cover(size_t index, size_t to, size_t from, size_t *first, size_t *end)
-{
-    *first = index * from / to;
-    *end = MAX((index + 1) * from / to, *first + 1);
-}
-
 void sx_picture_read(const SxValue *picture, SxGrid grid, SxCell *cells)
 {
     size_t height = sx_value_length(picture), width = strlen(row_text(picture, 0));
 
     for (size_t i = 0; i < grid.rows * grid.columns; i++) {
-        size_t top, bottom, left, right, on = 0;
+        SxSpan down = sx_span_covered(i / grid.columns, grid.rows, height);
+        SxSpan across = sx_span_covered(i % grid.columns, grid.columns, width);
+        size_t on = 0;
 
-        cover(i / grid.columns, grid.rows, height, &top, &bottom);
-        cover(i % grid.columns, grid.columns, width, &left, &right);
-        for (size_t y = top; y < bottom; y++) {
+        for (size_t y = down.first; y < down.end; y++) {
             const char *text = row_text(picture, y);
-            for (size_t x = left, end = strnlen(text, right); x < end; x++)
+            for (size_t x = across.first, end = strnlen(text, across.end); x < end; x++)
                 on += text[x] == '#';
         }
         /* A third is enough, or thin strokes would vanish from a picture that is scaled down. */
-        cells[i] = 3 * on >= (bottom - top) * (right - left) ? 1 : -1;
+        cells[i] = 3 * on >= (down.end - down.first) * (across.end - across.first) ? 1 : -1;
     }
 }
 
