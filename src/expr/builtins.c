@@ -72,6 +72,18 @@ static SxNode lower_normal(SxLowering *lowering, const SxSyntax *call)
 
 /* Sums, shifts and delays. */
 
+/* A count or an offset, which is worth much more as a constant. */
+static SxNode lower_whole(SxLowering *lowering, const SxSyntax *syntax)
+{
+    const SxHost *host = lowering->host;
+    SxNode node = sx_lower(lowering, syntax);
+
+    for (SxInputKind kind = SX_INPUT_PARAMETER; kind <= SX_INPUT_DELAYED; kind++)
+        if (sx_graph_depends_on(lowering->graph, node, kind) != (kind == SX_INPUT_PARAMETER))
+            return node;
+    return host && host->defer(host->data, syntax) ? constant(lowering, 0) : node;
+}
+
 static SxNode lower_sum(SxLowering *lowering, const SxSyntax *call)
 {
     SxNode outer = lowering->frame.index;
@@ -79,7 +91,8 @@ static SxNode lower_sum(SxLowering *lowering, const SxSyntax *call)
     double ends[2];
 
     for (size_t i = 0; i < 2; i++)
-        if (!sx_graph_is_constant(lowering->graph, sx_lower(lowering, call->operands[i]), &ends[i]))
+        if (!sx_graph_is_constant(lowering->graph, lower_whole(lowering, call->operands[i]),
+                                  &ends[i]))
             return sx_lower_fail(lowering, call->operands[i],
                                  _("a sum whose limits vary is not supported"));
 
@@ -166,7 +179,7 @@ static SxNode choose_shifted(SxLowering *lowering, const SxSyntax *call, size_t 
 static SxNode lower_shift(SxLowering *lowering, const SxSyntax *call)
 {
     size_t position = find_position(lowering, call);
-    SxNode offset = sx_lower(lowering, call->operands[1]);
+    SxNode offset = lower_whole(lowering, call->operands[1]);
     double places;
 
     if (position == 0)
@@ -189,7 +202,7 @@ static SxNode lower_delay(SxLowering *lowering, const SxSyntax *call)
     if (position == 0 || !host)
         return sx_lower_fail(lowering, call, _("a delay can be used only in a model's equations"));
     if (call->n_operands == 3 &&
-        !sx_graph_is_constant(lowering->graph, sx_lower(lowering, call->operands[1]), &places))
+        !sx_graph_is_constant(lowering->graph, lower_whole(lowering, call->operands[1]), &places))
         return sx_lower_fail(lowering, call, _("%s with a varying shift is not supported"),
                              call->name);
 
@@ -257,7 +270,7 @@ static SxNode lower_entry(SxLowering *lowering, const SxSyntax *call)
 {
     const SxSyntax *name = call->operands[0];
     const SxDefinition *definition = NULL;
-    SxNode index = sx_lower(lowering, call->operands[1]);
+    SxNode index = lower_whole(lowering, call->operands[1]);
     double k;
 
     if (lowering->scope && name->kind == SX_SYNTAX_NAME)

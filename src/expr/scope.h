@@ -39,6 +39,9 @@ typedef struct {
     SxNode (*draw)(void *data, SxInputKind kind);
     /* `name` as it was `lag` ago, or SX_NODE_NONE if it is not a variable. */
     SxNode (*delay)(void *data, const char *name, SxNode lag);
+    /* Hears of a sum's limit or a shift that depends on parameters alone. If it answers true, 0
+     * stands in, and the host is to start again with those parameters made constant. */
+    bool (*defer)(void *data, const SxSyntax *syntax);
     void *data;
 } SxHost;
 

@@ -221,7 +221,8 @@ size_t sx_span_name_length(SxSpan span)
 
     for (; c < span.text + span.length; c = g_utf8_next_char(c)) {
         gunichar character = g_utf8_get_char(c);
-        bool continues = g_unichar_isalnum(character) || g_unichar_ismark(character);
+        bool continues =
+            g_unichar_isalnum(character) || g_unichar_ismark(character) || character == '.';
 
         if (!(character == '_' || g_unichar_isalpha(character) || (c > span.text && continues)))
             break;

@@ -1,0 +1,164 @@
+/* Tables, and the files that a model may read. */
+#include "base/number.h"
+#include "base/text.h"
+#include "model/ode/program.h"
+#include "model/ode/span.h"
+
+/* Symbolic links are followed before the path is judged, so none leads out of the folder. */
+static char *read_from_folder(GFile *folder, const char *name, size_t max_size, GError **error)
+{
+    g_autofree char *base = folder ? g_file_get_path(folder) : NULL;
+    g_autofree char *root = base ? realpath(base, NULL) : NULL;
+
+    if (!root) {
+        sx_fail(error, SX_ERROR_INVALID,
+                _("the model has no folder, and the file is not embedded"));
+        return NULL;
+    }
+
+    g_autofree char *wanted = g_canonicalize_filename(name, root);
+    g_autofree char *path = realpath(wanted, NULL);
+    g_autoptr(GFile) top = g_file_new_for_path(root);
+    g_autoptr(GFile) file = g_file_new_for_path(path ? path : wanted);
+
+    if (!g_file_has_prefix(file, top))
+        sx_fail(error, SX_ERROR_INVALID, _("files are read only from the model's folder or below"));
+    else if (!path || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
+        sx_fail(error, SX_ERROR_INVALID, _("there is no such file in the model's folder"));
+    else
+        return sx_text_load(file, max_size, error);
+    return NULL;
+}
+
+const char *sx_ode_load_file(SxOdeProgram *program, SxSpan span, GError **error)
+{
+    g_autofree char *name = sx_span_dup(span);
+    const SxValue *embedded =
+        sx_value_member(sx_value_member(program->source->spec, "files"), name);
+    g_autoptr(GError) failure = NULL;
+
+    if (!sx_value_member(program->files, name)) {
+        g_autofree char *text =
+            embedded ? sx_value_text(embedded, NULL)
+                     : read_from_folder(program->source->folder, name, SX_ODE_MAX_TEXT, &failure);
+
+        if (!text) {
+            sx_fail_at(error, span.places[0], _("cannot read “%s”: %s"), name,
+                       failure ? failure->message : _("what is embedded is not text"));
+            return NULL;
+        }
+        g_autoptr(SxValue) patch = sx_value_new_object(name, sx_value_new_string(text), NULL);
+        sx_value_patch(&program->files, patch);
+    }
+
+    const char *text = sx_value_string(sx_value_member(program->files, name), NULL, "");
+    program->n_file_bytes += strlen(text);
+    if (program->n_file_bytes <= SX_ODE_MAX_TEXT &&
+        sx_value_length(program->files) <= SX_ODE_MAX_FILES)
+        return text;
+    sx_fail_at(error, span.places[0],
+               _("the model reads more than the limit of %d files or %d MiB"), SX_ODE_MAX_FILES,
+               SX_ODE_MAX_TEXT >> 20);
+    return NULL;
+}
+
+static bool set_shape(SxOdeDeclaration *table, const double shape[static 3], GError **error)
+{
+    if (!(shape[0] >= 2 && shape[0] <= SX_ODE_MAX_TABLE))
+        return sx_fail_at(error, table->place, _("a table has from 2 values to the limit of %d"),
+                          SX_ODE_MAX_TABLE);
+    if (!(shape[1] < shape[2] && isfinite(shape[2] - shape[1])))
+        return sx_fail_at(error, table->place, _("a table's range must run from low to high"));
+
+    table->table.count = (size_t)shape[0];
+    table->table.range = (SxRange){shape[1], shape[2]};
+    return true;
+}
+
+/* Reads the number that starts the next line that is not blank. */
+static bool read_number(const char **text, const char *whole, const SxOdeDeclaration *table,
+                        double *number, GError **error)
+{
+    const char *start = *text + strspn(*text, " \t\r\n");
+    char *end;
+
+    *number = g_ascii_strtod(start, &end);
+    *text = end + strcspn(end, "\n");
+    bool has_comma = end[0] == ',' && g_ascii_isdigit(end[1]);
+    if (end > start && isfinite(*number) && !has_comma)
+        return true;
+    if (!*start)
+        return sx_fail_at(error, table->place, _("the table's file has too few values"));
+
+    unsigned line = 1;
+    for (const char *c = whole; c < start; c++)
+        line += *c == '\n';
+    return sx_fail_at(error, table->place,
+                      has_comma ? _("line %u of the table's file has a decimal comma; use a point")
+                                : _("line %u of the table's file does not start with a number"),
+                      line);
+}
+
+/* The count, the two ends and the values, one a line. An "i" before the count makes steps. */
+static bool read_values(SxOdeProgram *program, SxOdeDeclaration *table, const char *whole,
+                        GError **error)
+{
+    const char *text = whole + strspn(whole, " \t\r\n");
+    double shape[3];
+
+    if (*text == 's')
+        sx_ode_warn(program, table->place, _("the table is interpolated linearly, not by splines"));
+    table->table.stepwise = *text == 'i';
+    text += *text == 'i' || *text == 's';
+
+    for (size_t i = 0; i < 3; i++)
+        if (!read_number(&text, whole, table, &shape[i], error))
+            return false;
+    if (!set_shape(table, shape, error))
+        return false;
+
+    double *values = g_new(double, table->table.count);
+    table->table.values = values;
+    for (size_t i = 0; i < table->table.count; i++)
+        if (!read_number(&text, whole, table, &values[i], error))
+            return false;
+    return true;
+}
+
+/* COUNT LOW HIGH FORMULA */
+static bool parse_formula(SxOdeProgram *program, SxOdeDeclaration *table, SxSpan rest,
+                          GError **error)
+{
+    double shape[3];
+
+    for (size_t i = 0; i < 3; i++) {
+        SxSpan word = sx_span_take(&rest, " ");
+        g_autofree char *text = sx_span_dup(word);
+
+        if (!sx_number_parse(text, &shape[i]))
+            return sx_fail_at(
+                error, word.places[0],
+                _("a number must stand here; write table NAME %% COUNT LOW HIGH f(t)"));
+    }
+    table->arguments = g_strsplit("t", " ", 1);
+    table->value = sx_ode_parse_expression(program, rest, error);
+    return table->value && set_shape(table, shape, error);
+}
+
+bool sx_ode_parse_table(SxOdeProgram *program, SxSpan rest, GError **error)
+{
+    SxSpan name = sx_span_take(&rest, " ");
+
+    if (!sx_span_is_name(name) || rest.length == 0)
+        return sx_fail_at(error, name.places[0],
+                          _("write table NAME FILE, or table NAME %% COUNT LOW HIGH f(t)"));
+    if (rest.text[0] == '@')
+        return sx_ode_refuse(error, rest.places[0], _("two-dimensional tables"));
+
+    SxOdeDeclaration *table = sx_ode_declare(&program->declarations, SX_ODE_TABLE, name);
+    if (rest.text[0] == '%')
+        return parse_formula(program, table, sx_span_trim(sx_span_from(rest, 1)), error);
+
+    const char *text = sx_ode_load_file(program, rest, error);
+    return text && read_values(program, table, text, error);
+}
