@@ -1,0 +1,241 @@
+/* Finding the cycle that a trajectory approaches.
+ *
+ * The trajectory is followed in ever longer legs, each from a new section, until one comes back
+ * near its start. The orbit is then closed by leaps: the linearised Poincaré map predicts where
+ * 2, 4, 8, ... more turns would end, and the furthest prediction within a trust region is tried.
+ * Towards an attracting cycle the leaps become Newton's method. Unlike it, they are never drawn to
+ * a cycle or a focus that the trajectory itself would leave. */
+#include "study/cycle/linear.h"
+#include "study/cycle/section.h"
+
+enum {
+    FIRST_LEG = 256, /* steps */
+    LONGEST_LEG = 1 << 15,
+    MAX_LEAPS = 80,
+    MAX_DOUBLINGS = 40,
+};
+
+/* A path smaller than this, in scaled units, is a point. */
+#define POINT_SIZE 1e-6
+#define MAX_TRUST 0.2
+
+/* An orbit that is being closed. It starts at the section's point. */
+typedef struct {
+    SxSection *section;
+    SxTurn turn;
+    double *end;  /* where its turn ends */
+    double *gap;  /* from its start to its end, in scaled units */
+    double trust; /* the longest leap, as a share of its size */
+} Orbit;
+
+/* Steps for one search: fewer for a large model, where each costs more. */
+static size_t step_budget(const SxSection *section)
+{
+    return section->n <= 16 ? 600000 : 200000;
+}
+
+static bool is_spent(const SxSection *section)
+{
+    return section->steps > step_budget(section) ||
+           g_cancellable_is_cancelled(section->flow->cancellable);
+}
+
+/* How far from the origin the section is, which sets the solver's error. */
+static double magnitude(const SxSection *section)
+{
+    double sum = 0;
+
+    for (size_t i = 0; i < section->n; i++)
+        sum += gsl_pow_2(section->point[i] / section->flow->scale[i]);
+    return sqrt(sum);
+}
+
+static bool is_point(const SxSection *section, const SxTurn *turn)
+{
+    return turn->size < POINT_SIZE * fmax(1, magnitude(section));
+}
+
+/* Takes one turn from `start`, like the orbit's own. */
+static bool try_turn(const Orbit *orbit, const double *start, SxTurn *turn, double *end,
+                     double *gap)
+{
+    SxSection *section = orbit->section;
+
+    *turn = sx_turn_like(&orbit->turn);
+    sx_vector_copy(section->n, end, start);
+    if (sx_section_turn(section, turn, end) != SX_TURN_RETURNED)
+        return false;
+    for (size_t i = 0; i < section->n; i++)
+        gap[i] = (end[i] - start[i]) / section->flow->scale[i];
+    return true;
+}
+
+static bool measure(Orbit *orbit)
+{
+    SxTurn turn;
+
+    if (!try_turn(orbit, orbit->section->point, &turn, orbit->end, orbit->gap))
+        return false;
+    orbit->turn = turn;
+    return true;
+}
+
+/* With M the derivative of the map and g the gap, k turns move the start by (1 + M + … + Mᵏ⁻¹)g and
+ * leave the gap Mᵏg. Doubles k while the move stays within `limit`. Both are in the map's basis. */
+static void predict(const SxReturnMap *map, double limit, double *move, double *gap)
+{
+    size_t rank = map->rank;
+    g_autofree double *power = g_memdup2(map->matrix, rank * rank * sizeof *power);
+    g_autofree double *next = g_new(double, rank *rank);
+
+    sx_vector_copy(rank, move, gap);
+    for (int i = 0; i < MAX_DOUBLINGS; i++) {
+        sx_matrix_multiply(rank, rank, 1, power, move, next);
+        sx_vector_add(rank, next, 1, move);
+        if (!(sx_vector_length(rank, next) <= limit))
+            break;
+        sx_vector_copy(rank, move, next);
+        sx_matrix_multiply(rank, rank, rank, power, power, next);
+        sx_vector_copy(rank * rank, power, next);
+    }
+    sx_matrix_multiply(rank, rank, 1, power, gap, next);
+    sx_vector_copy(rank, gap, next);
+}
+
+/* Tries a leap. If the gap after it is about as predicted, the orbit's `end` moves there. */
+static bool leap(Orbit *orbit, const SxReturnMap *map)
+{
+    const SxSection *section = orbit->section;
+    size_t n = section->n, rank = map->rank;
+    g_autofree double *storage = g_new(double, 2 * rank + 4 * n);
+    double *move = storage, *left = move + rank, *start = left + rank;
+    double *end = start + n, *gap = end + n, *expected = gap + n;
+    SxTurn turn;
+
+    sx_matrix_multiply(rank, n, 1, map->basis, orbit->gap, left);
+    predict(map, orbit->trust * orbit->turn.size, move, left);
+    sx_matrix_multiply(1, rank, n, move, map->basis, start);
+    sx_matrix_multiply(1, rank, n, left, map->basis, expected);
+    for (size_t i = 0; i < n; i++)
+        start[i] = section->point[i] + start[i] * section->flow->scale[i];
+
+    if (!try_turn(orbit, start, &turn, end, gap) ||
+        sx_vector_distance(n, gap, expected) >
+            0.5 * fmax(sx_vector_length(n, orbit->gap), sx_vector_length(n, expected)))
+        return false;
+    sx_vector_copy(n, orbit->end, end);
+    orbit->turn = turn;
+    return true;
+}
+
+/* Whether the gap is down to a multiple of the solver's error. */
+static bool is_closed(const Orbit *orbit, double multiple)
+{
+    return sx_vector_length(orbit->section->n, orbit->gap) <=
+           multiple * SX_TOLERANCE_CLOSE * (orbit->turn.size + magnitude(orbit->section));
+}
+
+/* Leaps until the orbit closes, shrinks to a point, or shows that it will do neither. */
+static SxFate close_orbit(Orbit *orbit)
+{
+    SxSection *section = orbit->section;
+    double smallest_gap = INFINITY;
+
+    for (int i = 0, setbacks = 0; i < MAX_LEAPS && !is_spent(section); i++) {
+        if (!measure(orbit))
+            break;
+        if (is_point(section, &orbit->turn))
+            return SX_FATE_REST;
+
+        double gap = sx_vector_length(section->n, orbit->gap);
+        if (is_closed(orbit, gap < smallest_gap / 2 ? 20 : 2000))
+            return SX_FATE_CYCLE;
+        smallest_gap = fmin(smallest_gap, gap);
+        if (gap > MAX_TRUST * orbit->turn.size || setbacks > 6)
+            break;
+
+        g_autoptr(SxReturnMap) map = sx_return_map_new(section, &orbit->turn, orbit->gap);
+        bool leapt = map && leap(orbit, map);
+        orbit->trust = leapt ? fmin(2 * orbit->trust, MAX_TRUST) : orbit->trust / 4;
+        setbacks = leapt ? MAX(setbacks - 1, 0) : setbacks + 2;
+        if (!sx_section_place(section, orbit->end))
+            return SX_FATE_REST;
+    }
+    return SX_FATE_UNDECIDED;
+}
+
+/* A negative multiplier can bring a trajectory closer after two turns than after one. */
+static void keep_first_turn(Orbit *orbit)
+{
+    SxTurn turn = sx_turn_like(&orbit->turn);
+
+    turn.reach = 1e-5 * orbit->turn.size;
+    turn.window = (SxRange){0, 0.75 * orbit->turn.time};
+    sx_vector_copy(orbit->section->n, orbit->end, orbit->section->point);
+    if (sx_section_turn(orbit->section, &turn, orbit->end) == SX_TURN_RETURNED)
+        orbit->turn = turn;
+}
+
+/* Closes the near repetition `rough`, which has its path, and leaves `state` where that ended. */
+static SxFate close_near(SxSection *section, const SxTurn *rough, double *state, SxCycle **cycle)
+{
+    g_autofree double *end = g_memdup2(state, section->n * sizeof *state);
+    g_autofree double *gap = g_new(double, section->n);
+    Orbit orbit = {section, *rough, end, gap, MAX_TRUST};
+
+    if (!sx_section_place_on(section, rough->path))
+        return SX_FATE_UNDECIDED;
+    SxFate fate = close_orbit(&orbit);
+    if (fate == SX_FATE_CYCLE) {
+        keep_first_turn(&orbit);
+        *cycle = sx_cycle_new(section, &orbit.turn);
+        fate = *cycle ? SX_FATE_CYCLE : SX_FATE_UNDECIDED;
+    }
+    /* A spiral that decays more slowly than any exponential ends up looking closed. */
+    if (*cycle && (*cycle)->stability == SX_CYCLE_NEUTRAL && orbit.turn.size < rough->size / 2) {
+        g_clear_pointer(cycle, sx_cycle_free);
+        fate = SX_FATE_REST;
+    }
+    if (fate != SX_FATE_UNDECIDED || orbit.turn.time != rough->time)
+        sx_vector_copy(section->n, state, section->point);
+    return fate;
+}
+
+static SxFate search(SxSection *section, double *state, SxCycle **cycle)
+{
+    g_autoptr(GArray) path = g_array_new(false, false, sizeof(double));
+    SxTurn leg = {SX_TOLERANCE_SEARCH, .closeness = 0.04, .max_steps = FIRST_LEG, .path = path};
+
+    while (!is_spent(section)) {
+        if (!sx_section_place(section, state))
+            return sx_vector_is_finite(section->n, section->normal) ? SX_FATE_REST : SX_FATE_ESCAPE;
+
+        SxTurnStatus status = sx_section_turn(section, &leg, state);
+        if (status == SX_TURN_ESCAPED)
+            return SX_FATE_ESCAPE;
+        if (status == SX_TURN_STALLED || g_cancellable_is_cancelled(section->flow->cancellable))
+            break;
+        if (status == SX_TURN_RESTING || is_point(section, &leg))
+            return SX_FATE_REST;
+        if (status == SX_TURN_RETURNED) {
+            SxFate fate = close_near(section, &leg, state, cycle);
+            if (fate != SX_FATE_UNDECIDED)
+                return fate;
+            leg.closeness = fmax(leg.closeness / 2, 1e-5);
+        } else {
+            leg.max_steps = MIN(leg.max_steps * 3 / 2, LONGEST_LEG);
+        }
+    }
+    return SX_FATE_UNDECIDED;
+}
+
+SxCycle *sx_cycle_find(const SxFlow *flow, double *state, bool backward, SxFate *fate)
+{
+    g_autoptr(SxSection) section = sx_section_new(flow, backward);
+    SxCycle *cycle = NULL;
+    SxFate found = search(section, state, &cycle);
+
+    if (fate)
+        *fate = found;
+    return cycle;
+}

@@ -1,0 +1,296 @@
+/* Following a trajectory to a section. The solver reports each of its steps; one that crosses the
+ * section near its point is taken again, with its length set by Newton's method. */
+#include "study/cycle/section.h"
+
+#include "solve/solve.h"
+#include "study/cycle/linear.h"
+
+#define FOR_EVER 1e15
+#define ESCAPE_DISTANCE 1e9
+
+/* What the observer of a turn knows. */
+typedef struct {
+    SxSection *section;
+    SxTurn *turn;
+    double t_offset;      /* the turn's time at the start of this run */
+    double *before, *now; /* the ends of the last step */
+    double t_before;
+    SxRange *box;
+    bool resuming, crossed, escaped;
+} Walk;
+
+SxSection *sx_section_new(const SxFlow *flow, bool backward)
+{
+    SxSection *section = g_new(SxSection, 1);
+    size_t n = flow->system->model->n_variables;
+
+    *section = (SxSection){flow, n, backward ? -1 : 1, g_new0(double, n), g_new0(double, n)};
+    return section;
+}
+
+void sx_section_free(SxSection *section)
+{
+    if (!section)
+        return;
+    g_free(section->point);
+    g_free(section->normal);
+    g_free(section);
+}
+
+double sx_flow_distance(const SxFlow *flow, const double *a, const double *b)
+{
+    double sum = 0;
+
+    for (size_t i = 0; i < flow->system->model->n_variables; i++)
+        sum += gsl_pow_2((a[i] - b[i]) / flow->scale[i]);
+    return sqrt(sum);
+}
+
+static void scaled_velocity(const SxSection *section, const double *state, double *velocity)
+{
+    const SxFlow *flow = section->flow;
+
+    sx_system_rates(flow->system, flow->t, state, velocity);
+    for (size_t i = 0; i < section->n; i++)
+        velocity[i] *= section->direction / flow->scale[i];
+}
+
+bool sx_section_place(SxSection *section, const double *state)
+{
+    memmove(section->point, state, section->n * sizeof *state);
+    scaled_velocity(section, state, section->normal);
+    return sx_vector_normalize(section->n, section->normal);
+}
+
+/* The fastest point, which is far from any equilibrium. With resets that would be at a threshold,
+ * so the middle of the longest step serves instead. */
+bool sx_section_place_on(SxSection *section, const GArray *path)
+{
+    const SxFlow *flow = section->flow;
+    size_t n = section->n, width = n + 1;
+    bool resets = flow->system->model->n_events > 0;
+    const double *rows = (const double *)path->data, *best = rows;
+    double most = 0, duration = 0;
+
+    for (const double *row = rows; row + width < rows + path->len; row += width) {
+        double step = row[width] - row[0];
+        double merit = resets ? step : sx_flow_distance(flow, row + 1, row + width + 1) / step;
+        if (step > 0 && merit > most) {
+            most = merit;
+            best = row;
+            duration = step / 2;
+        }
+    }
+    g_autofree double *state = g_memdup2(best + 1, n * sizeof *state);
+    return sx_flow_advance(flow, state, section->direction * duration) &&
+           sx_section_place(section, state);
+}
+
+static double height(const SxSection *section, const double *state)
+{
+    double sum = 0;
+
+    for (size_t i = 0; i < section->n; i++)
+        sum += section->normal[i] * (state[i] - section->point[i]) / section->flow->scale[i];
+    return sum;
+}
+
+static SxRunSettings settings_for(const SxFlow *flow, double duration, double tolerance)
+{
+    double smallest = INFINITY;
+
+    for (size_t i = 0; i < flow->system->model->n_variables; i++)
+        smallest = fmin(smallest, flow->scale[i]);
+    return (SxRunSettings){
+        .method = SX_METHOD_ADAPTIVE,
+        .t_start = flow->t,
+        .t_end = flow->t + duration,
+        .dt = fabs(duration),
+        .relative = tolerance,
+        .absolute = 1e-2 * tolerance * smallest,
+        .noiseless = true,
+        .frozen = true,
+        .every_step = true,
+    };
+}
+
+/* Runs from the variables alone: whatever else a run keeps starts afresh. */
+static SxRunStatus solve(const SxFlow *flow, const SxRunSettings *settings, double *variables,
+                         const SxObserver *observer)
+{
+    const SxModel *model = flow->system->model;
+    g_autofree double *state = g_new0(double, model->n_state);
+
+    if (model->n_state > model->n_variables)
+        sx_system_start(flow->system, NULL, 0, state, NULL);
+    sx_vector_copy(model->n_variables, state, variables);
+    SxOutcome outcome = sx_solve(flow->system, settings, 0, state, observer, flow->cancellable);
+    sx_vector_copy(model->n_variables, variables, state);
+    return outcome.status;
+}
+
+bool sx_flow_advance(const SxFlow *flow, double *state, double duration)
+{
+    SxRunSettings settings = settings_for(flow, duration, SX_TOLERANCE_CLOSE);
+
+    return settings.t_end == settings.t_start ||
+           solve(flow, &settings, state, NULL) == SX_RUN_FINISHED;
+}
+
+static void record(Walk *walk, double t, const double *state)
+{
+    if (!walk->turn->path)
+        return;
+    g_array_append_val(walk->turn->path, t);
+    g_array_append_vals(walk->turn->path, state, walk->section->n);
+}
+
+static void widen_box(Walk *walk)
+{
+    const double *scale = walk->section->flow->scale;
+    double sum = 0;
+
+    for (size_t i = 0; i < walk->section->n; i++) {
+        SxRange *side = &walk->box[i];
+        *side = (SxRange){MIN(side->low, walk->now[i]), MAX(side->high, walk->now[i])};
+        sum += gsl_pow_2(sx_range_span(*side) / scale[i]);
+    }
+    walk->turn->size = sqrt(sum);
+    walk->escaped = walk->turn->size > ESCAPE_DISTANCE;
+}
+
+static bool is_within_reach(const Walk *walk, const double *state, double slack)
+{
+    const SxTurn *turn = walk->turn;
+
+    return sx_flow_distance(walk->section->flow, state, walk->section->point) <=
+           turn->closeness * turn->size + turn->reach + slack;
+}
+
+/* The first step leaves the section, and a reset jumps over it; neither crosses it. */
+static bool may_have_returned(const Walk *walk)
+{
+    const SxSection *section = walk->section;
+    const SxTurn *turn = walk->turn;
+
+    return turn->steps > 1 && turn->time > walk->t_before && turn->time >= turn->window.low &&
+           height(section, walk->now) >= 0 && height(section, walk->before) < 0 &&
+           is_within_reach(walk, walk->now,
+                           sx_flow_distance(section->flow, walk->before, walk->now));
+}
+
+static bool hear_step(void *data, double t, const double *state, const double *aux)
+{
+    Walk *walk = data;
+    SxTurn *turn = walk->turn;
+
+    if (walk->resuming) {
+        walk->resuming = false;
+        record(walk, turn->time, state);
+        return true;
+    }
+    walk->t_before = turn->time;
+    turn->time = walk->t_offset + fabs(t - walk->section->flow->t);
+    turn->steps++;
+    sx_vector_copy(walk->section->n, walk->before, walk->now);
+    sx_vector_copy(walk->section->n, walk->now, state);
+    widen_box(walk);
+
+    walk->crossed = may_have_returned(walk);
+    if (!walk->crossed)
+        record(walk, turn->time, state);
+    return !walk->crossed && !walk->escaped && turn->steps < turn->max_steps;
+}
+
+/* Finds where the last step met the section. False if that is too far from its point. */
+static bool land(Walk *walk, double *state)
+{
+    const SxSection *section = walk->section;
+    size_t n = section->n;
+    g_autofree double *velocity = g_new(double, n);
+    double step = walk->turn->time - walk->t_before, below = height(section, walk->before);
+    double part = step * below / (below - height(section, walk->now));
+
+    for (int i = 0; i < 8; i++) {
+        sx_vector_copy(n, state, walk->before);
+        if (!sx_flow_advance(section->flow, state, section->direction * part))
+            return false;
+        scaled_velocity(section, state, velocity);
+        double rest = -height(section, state) / sx_vector_dot(n, section->normal, velocity);
+
+        if (fabs(rest) <= 1e-6 * step) {
+            for (size_t j = 0; j < n; j++)
+                state[j] += rest * velocity[j] * section->flow->scale[j];
+            if (!is_within_reach(walk, state, 0))
+                return false;
+            walk->turn->time = walk->t_before + fmax(part + rest, 0);
+            record(walk, walk->turn->time, state);
+            return true;
+        }
+        part = fmin(fmax(part + rest, part / 4), (part + 3 * step) / 4);
+    }
+    return false;
+}
+
+static SxTurnStatus walk_on(Walk *walk, double *state)
+{
+    const SxSection *section = walk->section;
+    SxTurn *turn = walk->turn;
+    double end = turn->window.high > 0 ? turn->window.high : FOR_EVER;
+
+    while (turn->time < end && turn->steps < turn->max_steps) {
+        SxRunSettings settings =
+            settings_for(section->flow, section->direction * (end - turn->time), turn->tolerance);
+        if (turn->longest_step > 0)
+            settings.dt = turn->longest_step;
+        walk->t_offset = turn->time;
+        walk->resuming = true;
+        walk->crossed = false;
+
+        sx_vector_copy(section->n, state, walk->now);
+        SxRunStatus status =
+            solve(section->flow, &settings, state, &(SxObserver){.row = hear_step, .data = walk});
+        if (walk->crossed && land(walk, state))
+            return SX_TURN_RETURNED;
+        sx_vector_copy(section->n, state, walk->now);
+        if (walk->escaped || status == SX_RUN_DIVERGED || status == SX_RUN_UNDEFINED)
+            return SX_TURN_ESCAPED;
+        if (status == SX_RUN_STALLED)
+            return SX_TURN_STALLED;
+        if (status == SX_RUN_FINISHED && end == FOR_EVER)
+            return SX_TURN_RESTING;
+        if (!walk->crossed)
+            break;
+    }
+    return SX_TURN_UNFINISHED;
+}
+
+SxTurnStatus sx_section_turn(SxSection *section, SxTurn *turn, double *state)
+{
+    size_t n = section->n;
+    g_autofree double *before = g_new(double, n);
+    g_autofree double *now = g_memdup2(state, n * sizeof *state);
+    g_autofree SxRange *box = g_new(SxRange, n);
+    Walk walk = {.section = section, .turn = turn, .before = before, .now = now, .box = box};
+
+    for (size_t i = 0; i < n; i++)
+        box[i] = (SxRange){state[i], state[i]};
+    turn->time = turn->size = 0;
+    turn->steps = 0;
+    if (turn->path)
+        g_array_set_size(turn->path, 0);
+
+    SxTurnStatus status = walk_on(&walk, state);
+    section->steps += turn->steps;
+    return status;
+}
+
+SxTurn sx_turn_like(const SxTurn *known)
+{
+    return (SxTurn){
+        .tolerance = SX_TOLERANCE_CLOSE,
+        .reach = known->size / 2,
+        .window = {0.8 * known->time, 2 * known->time},
+        .max_steps = 20 * known->steps + 2000,
+    };
+}
