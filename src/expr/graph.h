@@ -23,6 +23,8 @@ typedef enum {
     SX_INPUT_DELAYED, /* the value of one of the model's delay terms */
 } SxInputKind;
 
+#define SX_N_INPUT_KINDS (SX_INPUT_DELAYED + 1)
+
 /* clang-format off */
 typedef enum {
     SX_OP_CONSTANT, SX_OP_INPUT,
@@ -40,12 +42,16 @@ typedef enum {
     SX_OP_LESS, SX_OP_LESS_EQUAL, SX_OP_EQUAL, SX_OP_NOT_EQUAL, SX_OP_AND, SX_OP_OR,
     SX_OP_NOISE, /* noise(k, stream): N(0,1), a function of the seed and two whole numbers */
 
+    /* u/(eᵘ − 1) from u and eᵘ, and its nth derivative from n and u. Division makes them. */
+    SX_OP_BERNOULLI, SX_OP_BERNOULLI_SLOPE,
+
     /* if (a != 0) b else c. What the other branch evaluates to does not matter, NaN included. */
     SX_OP_IF,
 } SxOp;
 /* clang-format on */
 
-/* A function given by `count` evenly spaced values from `range.low` to `range.high`. */
+/* A function given by `count` evenly spaced values from `range.low` to `range.high`. Outside
+ * the range, its first or last piece goes on. */
 typedef struct {
     SxRange range;
     const double *values;
@@ -82,5 +88,17 @@ void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode i
 /* Finds where `nodes` are not smooth: an array of SxNode, each of which passes through zero at a
  * jump or kink (the argument of heav, the difference of the arguments of max, ...). */
 GArray *sx_graph_switches(SxGraph *graph, const SxNode *nodes, size_t count);
+
+/* The same places as an array of SxNode that are constant in between, and change there. */
+GArray *sx_graph_branches(SxGraph *graph, const SxNode *nodes, size_t count, bool with_kinks);
+
+/* Rebuilds `count` nodes with each input i of a kind replaced by `replacements[kind][i]`, unless
+ * that kind's array is NULL. `results` may be `nodes`. */
+void sx_graph_substitute(SxGraph *graph, const SxNode *nodes, size_t count,
+                         const SxNode *const replacements[SX_N_INPUT_KINDS], SxNode *results);
+
+/* Rebuilds `count` nodes so that they are quicker to evaluate, but round differently in the last
+ * few bits. Whatever decides a jump is left exactly as it was. `results` may be `nodes`. */
+void sx_graph_relax(SxGraph *graph, const SxNode *nodes, size_t count, SxNode *results);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxGraph, sx_graph_free)

@@ -1,8 +1,33 @@
 expr_sources = files(run_command(list_files, meson.current_source_dir(), '**/*.c', check: true).stdout().split())
 
 expr_deps = [base_dep]
+expr_args = []
+kernels = []
+
+# The vector interpreter is compiled once more for each wider vector, and chosen at run time.
+if host_machine.cpu_family() == 'x86_64' and get_option('wide_vectors')
+  mvec_dep = cc.find_library('mvec', required: false)
+  if mvec_dep.found() and cc.has_function('_ZGVdN4v_tanh', dependencies: mvec_dep)
+    expr_deps += mvec_dep
+    expr_args += '-DSX_HAVE_LIBMVEC'
+  endif
+  expr_args += '-DSX_HAVE_X86_KERNELS'
+  foreach name, flags : {'AVX2': ['-mavx2'], 'AVX512': ['-mavx512f', '-mavx512dq']}
+    kernels += static_library('sx-kernel-' + name.to_lower(), 'kernel.c',
+      c_args: expr_args + flags + ['-DSX_KERNEL_' + name],
+      dependencies: expr_deps,
+      include_directories: includes,
+    )
+  endforeach
+endif
+
 expr_dep = declare_dependency(
-  link_with: static_library('sx-expr', expr_sources, dependencies: expr_deps, include_directories: includes),
+  link_with: static_library('sx-expr', expr_sources,
+    c_args: expr_args,
+    link_whole: kernels,
+    dependencies: expr_deps,
+    include_directories: includes,
+  ),
   dependencies: expr_deps,
   include_directories: includes,
 )

@@ -15,6 +15,9 @@ SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count);
 SxTape *sx_tape_ref(const SxTape *tape);
 void sx_tape_unref(SxTape *tape);
 
+/* Whether the tape reads an input. */
+bool sx_tape_reads(const SxTape *tape, SxInputKind kind, size_t index);
+
 /* Parameters, the seed and the step start as 0, 0 and 1, and noise is left out. */
 SxMachine *sx_machine_new(const SxTape *tape);
 void sx_machine_free(SxMachine *machine);
@@ -22,11 +25,14 @@ void sx_machine_free(SxMachine *machine);
 void sx_machine_set_parameters(SxMachine *machine, const double *parameters);
 void sx_machine_set_seed(SxMachine *machine, uint64_t seed);
 
+/* Sets the inputs of any kind but state and time; they keep their values until set again. */
+void sx_machine_set_inputs(SxMachine *machine, SxInputKind kind, const double *values);
+
 /* One point. */
 void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs);
 
 /* Any number of points with vector instructions: `state[i][k]` is variable i at point k, and
- * `outputs[j][k]` receives output j there. */
+ * `outputs[j][k]` receives output j there. A variable that is not read may be NULL. */
 void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
                               const double *const *state, double *const *outputs);
 

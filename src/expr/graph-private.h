@@ -1,0 +1,73 @@
+/* The inside of a graph, for the passes that walk one. */
+#pragma once
+
+#include "expr/op.h"
+
+typedef struct {
+    SxOp op;
+    SxInputKind kind;   /* of an input */
+    uint32_t index;     /* of an input or a table */
+    SxNode operands[3]; /* 0 beyond the arity */
+    double value;       /* of a constant */
+    unsigned inputs;    /* bit k is set if it depends on an input of kind k */
+} SxNodeInfo;
+
+/* The kinds of input that stay the same from one evaluation to the next. */
+#define SX_STEADY_INPUTS (1U << SX_INPUT_PARAMETER | 1U << SX_INPUT_STEP)
+
+struct SxGraph {
+    GArray *nodes;     /* of SxNodeInfo */
+    GPtrArray *tables; /* of SxLookup, each one atomically counted box with its values */
+    SxNode *slots;     /* an open hash table of the nodes */
+    size_t n_slots;
+};
+
+/* By value, because making a node moves the others. */
+static inline SxNodeInfo sx_graph_node(const SxGraph *graph, SxNode node)
+{
+    return g_array_index(graph->nodes, SxNodeInfo, node);
+}
+
+static inline bool sx_graph_is_steady(const SxGraph *graph, SxNode node)
+{
+    return !(sx_graph_node(graph, node).inputs & ~SX_STEADY_INPUTS);
+}
+
+static inline bool sx_graph_equals(const SxGraph *graph, SxNode node, double value)
+{
+    SxNodeInfo info = sx_graph_node(graph, node);
+
+    return info.op == SX_OP_CONSTANT && info.value == value;
+}
+
+/* New references to the graph's tables. */
+GPtrArray *sx_graph_share_tables(const SxGraph *graph);
+
+/* The SxNode that `nodes` need, themselves included, in ascending order. */
+GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count);
+
+/* The same operation as `node` on the images of its operands. */
+SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images);
+
+/* A constant plus multiples of a few nodes, in ascending order. */
+enum {
+    SX_LINEAR_TERMS = 6
+};
+
+typedef struct {
+    double constant;
+    size_t n_terms;
+    struct {
+        SxNode node;
+        double weight;
+    } terms[SX_LINEAR_TERMS];
+} SxLinear;
+
+/* Always succeeds: at worst the one term is `node` itself. */
+SxLinear sx_linear_of(const SxGraph *graph, SxNode node);
+
+/* The r for which the terms of `a` are r times those of `b`, to rounding; or NaN. */
+double sx_linear_ratio(const SxLinear *a, const SxLinear *b);
+
+/* `a / b` written without its singularity if it has the form u/(eᵘ − 1); or SX_NODE_NONE. */
+SxNode sx_graph_remove_singularity(SxGraph *graph, SxNode a, SxNode b);

@@ -1,0 +1,21 @@
+/* The vector interpreters. */
+#pragma once
+
+#include "expr/lanes.h"
+#include "expr/tape-private.h"
+
+/* One register: a value for each lane. */
+typedef struct {
+    _Alignas(64) double lane[SX_LANES];
+} SxRegister;
+
+struct SxKernel {
+    const char *name;
+    /* Runs the tape's prelude or body on at least `count` lanes. */
+    void (*run)(const SxTape *tape, const SxInstruction *program, uint64_t seed,
+                SxRegister *registers, size_t count);
+    /* Whether every output is finite in the first `count` lanes. */
+    bool (*finite)(const SxTape *tape, const SxRegister *registers, size_t count);
+};
+
+extern const SxKernel sx_kernel_portable, sx_kernel_avx2, sx_kernel_avx512;

@@ -1,0 +1,97 @@
+#include "expr/kernel.h"
+
+struct SxLanes {
+    SxTape *tape;
+    const SxKernel *kernel;
+    SxRegister *registers;
+    uint64_t seed;
+    bool stale; /* the prelude must run again */
+};
+
+const SxKernel *sx_kernel_get(size_t n)
+{
+#ifdef SX_HAVE_X86_KERNELS
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && n-- == 0)
+        return &sx_kernel_avx512;
+    if (__builtin_cpu_supports("avx2") && n-- == 0)
+        return &sx_kernel_avx2;
+#endif
+    return n == 0 ? &sx_kernel_portable : NULL;
+}
+
+const char *sx_kernel_name(const SxKernel *kernel)
+{
+    return kernel->name;
+}
+
+static void fill(SxRegister *target, double value)
+{
+    for (size_t k = 0; k < SX_LANES; k++)
+        target->lane[k] = value;
+}
+
+SxLanes *sx_lanes_new(const SxTape *tape, const SxKernel *kernel)
+{
+    g_autoptr(SxMachine) machine = sx_machine_new(tape);
+    SxLanes *lanes = g_new0(SxLanes, 1);
+
+    lanes->tape = sx_tape_ref(tape);
+    lanes->kernel = kernel ? kernel : sx_kernel_get(0);
+    lanes->registers =
+        g_aligned_alloc0(tape->n_registers, sizeof(SxRegister), _Alignof(SxRegister));
+    sx_lanes_imitate(lanes, machine);
+    return lanes;
+}
+
+void sx_lanes_free(SxLanes *lanes)
+{
+    if (!lanes)
+        return;
+    sx_tape_unref(lanes->tape);
+    g_aligned_free(lanes->registers);
+    g_free(lanes);
+}
+
+void sx_lanes_imitate(SxLanes *lanes, const SxMachine *machine)
+{
+    for (size_t i = 0; i < lanes->tape->n_given; i++)
+        fill(&lanes->registers[i], machine->registers[i]);
+    lanes->seed = machine->seed;
+    lanes->stale = true;
+}
+
+void sx_lanes_set_all(SxLanes *lanes, SxInputKind kind, const double *values)
+{
+    SxInputs inputs = lanes->tape->inputs[kind];
+
+    for (size_t i = 0; i < inputs.count; i++)
+        fill(&lanes->registers[inputs.first + i], values[inputs.indices[i]]);
+    lanes->stale |= kind == SX_INPUT_PARAMETER || kind == SX_INPUT_STEP;
+}
+
+void sx_lanes_set(SxLanes *lanes, SxInputKind kind, const double *const *values, size_t first,
+                  size_t count)
+{
+    SxInputs inputs = lanes->tape->inputs[kind];
+
+    for (size_t i = 0; i < inputs.count; i++)
+        memcpy(&lanes->registers[inputs.first + i], values[inputs.indices[i]] + first,
+               count * sizeof(double));
+    lanes->stale |= kind == SX_INPUT_PARAMETER || kind == SX_INPUT_STEP;
+}
+
+bool sx_lanes_run(SxLanes *lanes, size_t count)
+{
+    const SxTape *tape = lanes->tape;
+
+    if (lanes->stale)
+        lanes->kernel->run(tape, tape->prelude, lanes->seed, lanes->registers, SX_LANES);
+    lanes->stale = false;
+    lanes->kernel->run(tape, tape->body, lanes->seed, lanes->registers, count);
+    return lanes->kernel->finite(tape, lanes->registers, count);
+}
+
+const double *sx_lanes_output(const SxLanes *lanes, size_t output)
+{
+    return lanes->registers[lanes->tape->outputs[output]].lane;
+}

@@ -1,0 +1,201 @@
+/* Evaluating a tape at one point.
+ *
+ * The interpreter is threaded (Bell, 1973): each instruction ends in a jump of its own to the next,
+ * which the processor predicts far better than one shared switch. */
+#include "expr/lanes.h"
+#include "expr/tape-private.h"
+
+/* The operations done in line: X(name, value). */
+#define INLINE_OPS(X)                   \
+    X(NEG, -a)                          \
+    X(ABS, fabs(a))                     \
+    X(SQRT, sqrt(a))                    \
+    X(EXP, exp(a))                      \
+    X(LOG, log(a))                      \
+    X(SIN, sin(a))                      \
+    X(COS, cos(a))                      \
+    X(HEAV, a >= 0 ? 1 : a < 0 ? 0 : a) \
+    X(ADD, a + b)                       \
+    X(SUB, a - b)                       \
+    X(MUL, (a * b))                     \
+    X(DIV, a / b)                       \
+    X(MOD, sx_op_mod(a, b))             \
+    X(MIN, sx_op_min(a, b))             \
+    X(MAX, sx_op_max(a, b))             \
+    X(LESS, a < b)                      \
+    X(LESS_EQUAL, a <= b)               \
+    X(AND, a != 0 && b != 0)            \
+    X(BERNOULLI, sx_op_bernoulli(a, b)) \
+    X(IF, a != 0 ? b : c)
+
+#define EXECUTE(label, value)                                                                  \
+    label : {                                                                                  \
+        G_GNUC_UNUSED double a = registers[at->a], b = registers[at->b], c = registers[at->c]; \
+        registers[at->out] = (value);                                                          \
+        goto *labels[(++at)->code];                                                            \
+    }
+
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Woverride-init"
+void sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed, double *registers)
+{
+    /* clang-format off */
+#define OP_LABEL(name, value) [SX_OP_##name] = &&name,
+#define FUSED_LABEL(name, ...) [SX_CODE_##name] = &&name,
+#define EXECUTE_FUSED(name, inner, outer, swapped, value) EXECUTE(name, value)
+    static const void *const labels[SX_N_CODES] = {
+        [0 ... SX_OP_IF] = &&other,
+        [SX_CODE_END] = &&end,
+        INLINE_OPS(OP_LABEL)
+        SX_FUSED(FUSED_LABEL)
+    };
+    const SxInstruction *at = program;
+
+    goto *labels[at->code];
+    INLINE_OPS(EXECUTE)
+    SX_FUSED(EXECUTE_FUSED)
+    EXECUTE(other, sx_instruction_apply(tape, seed, at, a, b))
+end:;
+    /* clang-format on */
+}
+#pragma GCC diagnostic pop
+
+static void fill_inputs(SxMachine *machine, SxInputKind kind, double value)
+{
+    SxInputs inputs = machine->tape->inputs[kind];
+
+    for (size_t i = 0; i < inputs.count; i++)
+        machine->registers[inputs.first + i] = value;
+}
+
+static inline void load_inputs(SxMachine *machine, SxInputKind kind, const double *values)
+{
+    SxInputs inputs = machine->tape->inputs[kind];
+    double *registers = machine->registers + inputs.first;
+
+    for (size_t i = 0; i < inputs.count; i++)
+        registers[i] = values[inputs.indices[i]];
+}
+
+SxMachine *sx_machine_new(const SxTape *tape)
+{
+    SxMachine *machine = g_new0(SxMachine, 1);
+
+    machine->tape = sx_tape_ref(tape);
+    machine->registers = g_new0(double, tape->n_registers);
+    memcpy(machine->registers, tape->constants, tape->n_constants * sizeof(double));
+    fill_inputs(machine, SX_INPUT_STEP, 1);
+    fill_inputs(machine, SX_INPUT_UNIFORM, 0.5);
+    machine->stale = machine->lanes_stale = true;
+    return machine;
+}
+
+void sx_machine_free(SxMachine *machine)
+{
+    if (!machine)
+        return;
+    sx_lanes_free(machine->lanes);
+    sx_tape_unref(machine->tape);
+    g_free(machine->registers);
+    g_free(machine->intervals);
+    g_free(machine);
+}
+
+void sx_machine_set_inputs(SxMachine *machine, SxInputKind kind, const double *values)
+{
+    load_inputs(machine, kind, values);
+    machine->stale |= kind == SX_INPUT_PARAMETER || kind == SX_INPUT_STEP;
+    machine->lanes_stale = true;
+}
+
+void sx_machine_set_parameters(SxMachine *machine, const double *parameters)
+{
+    sx_machine_set_inputs(machine, SX_INPUT_PARAMETER, parameters);
+}
+
+void sx_machine_set_seed(SxMachine *machine, uint64_t seed)
+{
+    machine->seed = seed;
+    machine->stale = machine->lanes_stale = true;
+}
+
+void sx_machine_prepare(SxMachine *machine)
+{
+    if (machine->stale)
+        sx_tape_run(machine->tape, machine->tape->prelude, machine->seed, machine->registers);
+    machine->stale = false;
+}
+
+/* Runs on the state that is in the registers. */
+static inline void evaluate(SxMachine *machine, double t, double *outputs)
+{
+    const SxTape *tape = machine->tape;
+    double *registers = machine->registers;
+    bool finite = true;
+
+    if (G_UNLIKELY(machine->stale))
+        sx_machine_prepare(machine);
+    if (tape->inputs[SX_INPUT_TIME].count)
+        registers[tape->inputs[SX_INPUT_TIME].first] = t;
+    sx_tape_run(tape, tape->body, machine->seed, registers);
+    for (size_t i = 0; i < tape->n_outputs; i++) {
+        outputs[i] = registers[tape->outputs[i]];
+        finite &= isfinite(outputs[i]);
+    }
+    if (G_UNLIKELY(!finite))
+        sx_machine_take_limits(machine, outputs);
+}
+
+void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs)
+{
+    load_inputs(machine, SX_INPUT_STATE, state);
+    evaluate(machine, t, outputs);
+}
+
+/* Looks for limits at those of the points `first` to `end` where an output is not finite. */
+static void revisit(SxMachine *machine, double t, size_t first, size_t end,
+                    const double *const *state, double *const *outputs)
+{
+    const SxTape *tape = machine->tape;
+    SxInputs inputs = tape->inputs[SX_INPUT_STATE];
+    g_autofree double *values = g_new(double, tape->n_outputs);
+
+    for (size_t k = first; k < end; k++) {
+        bool finite = true;
+
+        for (size_t j = 0; j < tape->n_outputs; j++)
+            finite &= isfinite(outputs[j][k]);
+        if (finite)
+            continue;
+        for (size_t i = 0; i < inputs.count; i++)
+            machine->registers[inputs.first + i] = state[inputs.indices[i]][k];
+        evaluate(machine, t, values);
+        for (size_t j = 0; j < tape->n_outputs; j++)
+            outputs[j][k] = values[j];
+    }
+}
+
+void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
+                              const double *const *state, double *const *outputs)
+{
+    const SxTape *tape = machine->tape;
+
+    if (!machine->lanes)
+        machine->lanes = sx_lanes_new(tape, NULL);
+    if (machine->lanes_stale)
+        sx_lanes_imitate(machine->lanes, machine);
+    machine->lanes_stale = false;
+
+    SxLanes *lanes = machine->lanes;
+    sx_lanes_set_all(lanes, SX_INPUT_TIME, &t);
+    for (size_t first = 0; first < count; first += SX_LANES) {
+        size_t width = MIN(count - first, SX_LANES);
+
+        sx_lanes_set(lanes, SX_INPUT_STATE, state, first, width);
+        bool finite = sx_lanes_run(lanes, width);
+        for (size_t j = 0; j < tape->n_outputs; j++)
+            memcpy(outputs[j] + first, sx_lanes_output(lanes, j), width * sizeof(double));
+        if (!finite)
+            revisit(machine, t, first, first + width, state, outputs);
+    }
+}

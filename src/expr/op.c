@@ -1,0 +1,136 @@
+#include "expr/op.h"
+
+#include "base/random.h"
+
+#include <gsl/gsl_pow_int.h>
+#include <gsl/gsl_sf_bessel.h>
+#include <gsl/gsl_sf_zeta.h>
+
+enum {
+    MAX_BESSEL_ORDER = 1000, /* the cost grows with the order */
+    BERNOULLI_TERMS = 16,
+};
+
+/* The nth derivative of B(u) = u/(eᵘ − 1) from B = 1 − u/2 − 2 Σ ζ(2k) (−u²/4π²)ᵏ. */
+static double bernoulli_slope_near(int n, double u)
+{
+    double sum = n == 1 ? -0.5 : 0;
+
+    for (int k = (n + 1) / 2; k < (n + 1) / 2 + BERNOULLI_TERMS; k++) {
+        double term = -2 * gsl_sf_zeta_int(2 * k) * gsl_pow_int(-1 / (4 * G_PI * G_PI), k);
+        for (int i = 0; i < n; i++)
+            term *= 2 * k - i;
+        sum += term * gsl_pow_int(u, 2 * k - n);
+    }
+    return sum;
+}
+
+/* Away from 0, by Leibniz's rule on B·(eᵘ − 1) = u. */
+static double bernoulli_slope(int n, double u)
+{
+    if (n > 0 && fabs(u) < 0.5)
+        return bernoulli_slope_near(n, u);
+
+    double slope = (n == 0 ? u : n == 1) / expm1(u), binomial = 1;
+    for (int k = 0; k < n; k++) {
+        slope += binomial * bernoulli_slope(k, u) / expm1(-u);
+        binomial *= (double)(n - k) / (k + 1);
+    }
+    return slope;
+}
+
+static double bessel(SxOp op, double order, double x)
+{
+    if (!(fabs(order) <= MAX_BESSEL_ORDER) || isnan(x))
+        return NAN;
+
+    int n = (int)order;
+    if (op == SX_OP_BESSELI)
+        return gsl_sf_bessel_In_scaled(n, x) * exp(fabs(x));
+    return op == SX_OP_BESSELJ ? jn(n, x) : yn(n, x);
+}
+
+/* lgamma() itself writes to a global. */
+static double log_gamma(double x)
+{
+    int sign;
+
+    return lgamma_r(x, &sign);
+}
+
+double sx_op_apply(SxOp op, double a, double b)
+{
+    /* clang-format off */
+    switch (op) {
+    case SX_OP_NEG:             return -a;
+    case SX_OP_ABS:             return fabs(a);
+    case SX_OP_SQRT:            return sqrt(a);
+    case SX_OP_EXP:             return exp(a);
+    case SX_OP_LOG:             return log(a);
+    case SX_OP_LOG10:           return log10(a);
+    case SX_OP_SIN:             return sin(a);
+    case SX_OP_COS:             return cos(a);
+    case SX_OP_TAN:             return tan(a);
+    case SX_OP_ASIN:            return asin(a);
+    case SX_OP_ACOS:            return acos(a);
+    case SX_OP_ATAN:            return atan(a);
+    case SX_OP_SINH:            return sinh(a);
+    case SX_OP_COSH:            return cosh(a);
+    case SX_OP_TANH:            return tanh(a);
+    case SX_OP_ERF:             return erf(a);
+    case SX_OP_ERFC:            return erfc(a);
+    case SX_OP_LGAMMA:          return log_gamma(a);
+    case SX_OP_HEAV:            return a >= 0 ? 1 : a < 0 ? 0 : a;
+    case SX_OP_SIGN:            return a > 0 ? 1 : a < 0 ? -1 : a;
+    case SX_OP_FLOOR:           return floor(a);
+    case SX_OP_CEIL:            return ceil(a);
+    case SX_OP_NOT:             return a == 0;
+    case SX_OP_ADD:             return a + b;
+    case SX_OP_SUB:             return a - b;
+    case SX_OP_MUL:             return a * b;
+    case SX_OP_DIV:             return a / b;
+    case SX_OP_POW:             return pow(a, b);
+    case SX_OP_MOD:             return sx_op_mod(a, b);
+    case SX_OP_MIN:             return sx_op_min(a, b);
+    case SX_OP_MAX:             return sx_op_max(a, b);
+    case SX_OP_ATAN2:           return atan2(a, b);
+    case SX_OP_BESSELJ:
+    case SX_OP_BESSELY:
+    case SX_OP_BESSELI:         return bessel(op, a, b);
+    case SX_OP_LESS:            return a < b;
+    case SX_OP_LESS_EQUAL:      return a <= b;
+    case SX_OP_EQUAL:           return a == b;
+    case SX_OP_NOT_EQUAL:       return a != b;
+    case SX_OP_AND:             return a != 0 && b != 0;
+    case SX_OP_OR:              return a != 0 || b != 0;
+    case SX_OP_BERNOULLI:       return sx_op_bernoulli(a, b);
+    case SX_OP_BERNOULLI_SLOPE: return bernoulli_slope((int)a, b);
+    default:                    g_return_val_if_reached(NAN);
+    }
+    /* clang-format on */
+}
+
+double sx_op_lookup(const SxLookup *table, double x)
+{
+    if (table->count < 2)
+        return table->count ? table->values[0] : NAN;
+
+    double last = (double)(table->count - 1);
+    double position = (x - table->range.low) * last / sx_range_span(table->range);
+    if (isnan(position))
+        return NAN;
+    if (table->stepwise)
+        return table->values[(size_t)CLAMP(position, 0, last)];
+
+    size_t i = (size_t)CLAMP(position, 0, last - 1);
+    return table->values[i] + (position - (double)i) * (table->values[i + 1] - table->values[i]);
+}
+
+double sx_op_noise(uint64_t seed, double position, double stream)
+{
+    if (!(fabs(position) < 0x1p62 && fabs(stream) < 0x1p62))
+        return NAN;
+    /* The complement keeps these streams apart from those of trials. */
+    return sx_random_normal(sx_random_key(~seed, (uint64_t)(int64_t)floor(stream)),
+                            (uint64_t)(int64_t)floor(position));
+}

@@ -1,0 +1,60 @@
+/* What each operation means, on numbers and on intervals. Constant folding and every evaluator
+ * defer to these. */
+#pragma once
+
+#include "expr/graph.h"
+
+/* Below this magnitude, u/(eᵘ − 1) is taken from its series. */
+#define SX_BERNOULLI_NEAR 0.125
+
+/* That series, exact to rounding there; `u` may be a number or a vector. */
+#define SX_BERNOULLI_SERIES(u) \
+    (1 - 0.5 * (u) +           \
+     (u) * (u) *               \
+         (1.0 / 12 -           \
+          (u) * (u) * (1.0 / 720 - (u) * (u) * (1.0 / 30240 - (u) * (u) * (1.0 / 1209600)))))
+
+/* The interval with nothing in it, and the one with everything. */
+#define SX_EMPTY ((SxRange){INFINITY, -INFINITY})
+#define SX_WHOLE ((SxRange){-INFINITY, INFINITY})
+
+static inline unsigned sx_op_arity(SxOp op)
+{
+    return op == SX_OP_IF ? 3 : op >= SX_OP_ADD ? 2 : op >= SX_OP_NEG ? 1 : 0;
+}
+
+/* These two pass on a NaN, where fmin() and fmax() would hide it. */
+static inline double sx_op_min(double a, double b)
+{
+    return a < b || isnan(a) ? a : b;
+}
+
+static inline double sx_op_max(double a, double b)
+{
+    return a > b || isnan(a) ? a : b;
+}
+
+/* Jumps exactly where floor(a/|b|) does. */
+static inline double sx_op_mod(double a, double b)
+{
+    double rest = a - fabs(b) * floor(a / fabs(b));
+
+    return rest < 0 ? 0 : rest;
+}
+
+static inline double sx_op_bernoulli(double u, double exp_u)
+{
+    return fabs(u) < SX_BERNOULLI_NEAR ? SX_BERNOULLI_SERIES(u) : u / (exp_u - 1);
+}
+
+/* Any operation of one or two operands, except a table or noise. */
+double sx_op_apply(SxOp op, double a, double b);
+double sx_op_lookup(const SxLookup *table, double x);
+double sx_op_noise(uint64_t seed, double position, double stream);
+
+/* Bounds on what those give for operands within bounds. */
+SxRange sx_op_enclose(SxOp op, SxRange a, SxRange b);
+SxRange sx_op_enclose_square(SxRange a);
+SxRange sx_op_enclose_if(SxRange condition, SxRange then, SxRange otherwise);
+SxRange sx_op_enclose_lookup(const SxLookup *table, SxRange x);
+SxRange sx_op_enclose_noise(uint64_t seed, SxRange position, SxRange stream);
