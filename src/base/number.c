@@ -52,3 +52,10 @@ bool sx_number_parse_typed(const char *text, double *x)
     g_string_replace(plain, ",", ".", 0);
     return sx_number_parse(g_strstrip(plain->str), x);
 }
+
+double sx_round_step(double size)
+{
+    double power = pow(10, floor(log10(size))), digit = size / power * (1 - 1e-12);
+
+    return power * (digit <= 1 ? 1 : digit <= 2 ? 2 : digit <= 5 ? 5 : 10);
+}

@@ -19,3 +19,6 @@ bool sx_number_parse(const char *text, double *x);
 
 /* The same for what a person typed: a decimal comma, "−" and surrounding space are accepted. */
 bool sx_number_parse_typed(const char *text, double *x);
+
+/* The least of 1, 2 and 5 times a power of ten that is at least `size`, which is positive. */
+double sx_round_step(double size);

@@ -65,6 +65,23 @@ void sx_value_patch(SxValue **root, const SxValue *patch)
     *root = patched(old, patch);
 }
 
+void sx_value_overlay(SxValue **patch, const SxValue *later)
+{
+    if (sx_value_type(*patch) != SX_VALUE_OBJECT || sx_value_type(later) != SX_VALUE_OBJECT) {
+        if (sx_value_type(*patch) == SX_VALUE_ARRAY && sx_value_type(later) == SX_VALUE_OBJECT)
+            sx_value_patch(patch, later);
+        else if (later)
+            sx_value_assign(patch, later);
+        return;
+    }
+    for (size_t i = 0; i < sx_value_length(later); i++) {
+        g_autoptr(SxValue) old = *patch;
+        SxValue *item = sx_value_ref(sx_value_member(old, sx_value_key(later, i)));
+        sx_value_overlay(&item, sx_value_at(later, i));
+        *patch = with_item(old, sx_value_key(later, i), item);
+    }
+}
+
 SxValue *sx_value_invert_patch(const SxValue *base, const SxValue *patch)
 {
     if (!base)

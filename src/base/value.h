@@ -92,6 +92,10 @@ void sx_value_set(SxValue **root, SxValue *item, const char *format, ...) G_GNUC
  * the RFC, an object applied to an array patches the items that its keys name. */
 void sx_value_patch(SxValue **root, const SxValue *patch);
 
+/* Lays one patch over another: as sx_value_patch(), but a null is kept, to remove something later.
+ */
+void sx_value_overlay(SxValue **patch, const SxValue *later);
+
 /* The patch that takes `base`, once patched with `patch`, back to what it is now. */
 SxValue *sx_value_invert_patch(const SxValue *base, const SxValue *patch);
 

@@ -26,7 +26,9 @@ typedef struct {
     const SxOption *options; /* its own, ending with a zeroed one; may be NULL */
     const char *argument;    /* "PANEL" if one must follow the source, "[PANEL]" if one may */
     bool sourceless;
-    /* SX_ERROR_USAGE gives exit status 2, and any other error 1. */
+    bool viewless; /* it needs no ranges, so none are chosen for a model that gives none */
+    /* SX_ERROR_USAGE gives exit status 2, and any other error 1. So does false without an error,
+     * from a command that has said itself what went wrong. */
     bool (*run)(SxInvocation *invocation, GError **error);
 } SxCommand;
 

@@ -21,10 +21,17 @@ SxValue *sx_document_load(GFile *file, SxModelCache *models, GError **error);
 /* The same from their text. `file` gives a title and the folder of any tables, and may be NULL. */
 SxValue *sx_document_read(const char *text, GFile *file, SxModelCache *models, GError **error);
 
+/* Chooses ranges for those axes that have none, so that the view shows what the model does. The
+ * functions above do this. The one below does not, for a caller that edits first or needs no view.
+ */
+void sx_document_frame(SxValue **document, SxModelCache *models);
+SxValue *sx_document_open_unframed(const char *source, SxModelCache *models, GError **error);
+
 /* The document without its transient members: what is saved, and what undo compares. */
 SxValue *sx_document_lasting(const SxValue *document);
 
-/* Replaces the file atomically. On failure the old one is left whole. */
+/* Both replace the file atomically. On failure the old one is left whole. */
+bool sx_file_write(GFile *file, const void *bytes, size_t size, GError **error);
 bool sx_document_save(const SxValue *document, GFile *file, GError **error);
 
 /* The model with that id, or for NULL the first, as it is with time frozen. */
@@ -38,6 +45,9 @@ bool sx_document_set_equations(SxValue **document, const char *id, const char *t
 
 /* Sets a parameter, whose name may be in any case, and those that "links" ties to it. */
 bool sx_document_set_parameter(SxValue **document, const char *name, double value, GError **error);
+
+/* A range for the slider of a parameter of which only the value is known. */
+SxRange sx_slider_range(double value);
 
 /* Adds a parameter, with a range for its slider. */
 void sx_document_add_parameter(SxValue **document, const char *name, double value);

@@ -4,7 +4,7 @@
  * text goes through here, so that every kind of output can keep it as text. */
 #pragma once
 
-#include "plot/theme.h"
+#include "plot/stroker.h"
 
 #include <pango/pangocairo.h>
 
@@ -15,11 +15,11 @@ typedef struct {
 typedef struct {
     cairo_t *cr;
     const SxTheme *theme;
-    bool fast; /* for the screen, where a little smoothness is given up for speed */
 
     /*< private >*/
     PangoContext *pango;
-    GHashTable *layouts, *stamps;
+    GHashTable *layouts;
+    SxStroker *stroker;
 } SxCanvas;
 
 typedef enum {

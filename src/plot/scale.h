@@ -1,7 +1,7 @@
 /* An axis as a map from values to pixels, and its round ticks. */
 #pragma once
 
-#include "base/base.h"
+#include "base/number.h"
 
 typedef struct {
     SxRange range;
@@ -34,9 +34,6 @@ static inline double sx_scale_invert(const SxScale *scale, double pixel)
 
 /* The value at a pixel, with no more digits than a pixel can tell apart. For gestures. */
 double sx_scale_pick(const SxScale *scale, double pixel);
-
-/* The least of 1, 2 and 5 times a power of ten that is at least `size`. */
-double sx_round_step(double size);
 
 /* An array of SxTick, at most one more than `count` of them. With `whole`, only integers. */
 GArray *sx_scale_ticks(const SxScale *scale, double count, bool whole);

@@ -32,7 +32,7 @@ static SxValue *expand(const SxValue *studies, const SxValue *spec, const char *
     if (!sx_value_member(whole, "kind"))
         sx_value_set(&whole, sx_value_new_string(kind), "kind");
     sx_value_set(&own, NULL, "kind");
-    sx_value_patch(&whole, own);
+    sx_value_overlay(&whole, own);
     sx_value_unref(own);
     return whole;
 }

@@ -26,3 +26,24 @@ void sx_test_patch(SxValue **document, const char *patch)
 
     sx_value_patch(document, value);
 }
+
+SxValue *sx_test_lesson(const char *id, const char *preset)
+{
+    g_autoptr(GError) error = NULL;
+    SxValue *document = sx_document_open(id, NULL, &error);
+
+    if (document && preset)
+        sx_document_apply_preset(&document, preset, &error);
+    g_assert_no_error(error);
+    return document;
+}
+
+SxValue *sx_test_document(const char *text)
+{
+    g_autofree char *plain = g_strdelimit(g_strdup(text), "`", '"');
+    g_autoptr(GError) error = NULL;
+    SxValue *document = sx_document_read(plain, NULL, NULL, &error);
+
+    g_assert_no_error(error);
+    return document;
+}

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/json.h"
-#include "study/runner.h"
+#include "document/document.h"
 
 #define sx_assert_near(actual, expected, tolerance) \
     sx_test_check_near((actual), (expected), (tolerance), #actual, __FILE__, __LINE__)
@@ -27,3 +27,12 @@ double sx_test_cell(const SxResult *result, const char *column, ptrdiff_t row);
 
 /* Applies a patch given as JSON. */
 void sx_test_patch(SxValue **document, const char *patch);
+
+/* A lesson, with a preset applied unless that is NULL. */
+SxValue *sx_test_lesson(const char *id, const char *preset);
+
+/* The document of an .ode text, or of JSON with ` for ". */
+SxValue *sx_test_document(const char *text);
+
+/* The numbers behind a panel, as the command `data` prints them. */
+SxResult *sx_test_panel(const SxValue *document, const char *id);

@@ -1,0 +1,218 @@
+/* The command `run`. Rows are printed as they are computed, so a run of any length needs no memory.
+ * Only final states of many trials are computed side by side, a block at a time. */
+#include "cli/command.h"
+#include "solve/ensemble.h"
+#include "study/csv.h"
+
+#include <stdio.h>
+
+enum {
+    BLOCK_VALUES = 1 << 18,
+    FLUSH_SIZE = 1 << 15,
+    PROGRESS_ROWS = 1 << 12
+};
+
+typedef struct {
+    SxInvocation *invocation;
+    SxSystem *system;
+    SxRunSettings settings;
+    size_t every, n_trials;
+    bool numbered, final;
+    double transient;
+
+    GString *csv;
+    size_t trial, row;
+    bool failed;
+} Run;
+
+static bool flush(Run *run)
+{
+    fwrite(run->csv->str, 1, run->csv->len, stdout);
+    g_string_truncate(run->csv, 0);
+    return !ferror(stdout);
+}
+
+static void append_numbers(GString *csv, const double *numbers, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        g_string_append_c(csv, ',');
+        sx_csv_append_number(csv, numbers[i]);
+    }
+}
+
+static void print_header(Run *run)
+{
+    const SxModel *model = run->system->model;
+
+    g_string_append(run->csv, run->numbered ? "trial,t" : "t");
+    for (size_t i = 0; i < model->n_variables + model->n_aux; i++) {
+        g_string_append_c(run->csv, ',');
+        sx_csv_append_text(run->csv, i < model->n_variables ? model->variables[i]
+                                                            : model->aux[i - model->n_variables]);
+    }
+    g_string_append_c(run->csv, '\n');
+}
+
+static bool print_row(Run *run, double t, const double *state, const double *aux)
+{
+    const SxModel *model = run->system->model;
+
+    if (run->numbered)
+        g_string_append_printf(run->csv, "%zu,", run->trial);
+    sx_csv_append_number(run->csv, t);
+    append_numbers(run->csv, state, model->n_variables);
+    append_numbers(run->csv, aux, model->n_aux);
+    g_string_append_c(run->csv, '\n');
+    return run->csv->len < FLUSH_SIZE || flush(run);
+}
+
+static void report_progress(const Run *run, double trials_done)
+{
+    const SxRunner *runner = &run->invocation->runner;
+
+    if (runner->progress)
+        runner->progress(runner->data, trials_done / (double)run->n_trials);
+}
+
+static bool hear_row(void *data, double t, const double *state, const double *aux)
+{
+    Run *run = data;
+    size_t row = run->row++;
+
+    if (row % PROGRESS_ROWS == PROGRESS_ROWS - 1)
+        report_progress(run, (double)run->trial +
+                                 (double)row / (double)sx_run_settings_rows(&run->settings));
+    if (row % run->every || t < run->transient - 1e-9 * run->settings.dt)
+        return true;
+    return print_row(run, t, state, aux);
+}
+
+static void report_outcome(Run *run, SxOutcome outcome)
+{
+    g_autofree char *failure = sx_outcome_describe(outcome, run->system->model, &run->settings);
+    g_autofree char *numbered =
+        failure ? g_strdup_printf(_("trial %zu: %s"), run->trial, failure) : NULL;
+
+    if (!failure)
+        return;
+    flush(run);
+    fflush(stdout);
+    sx_invocation_warn(run->invocation, run->numbered ? numbered : failure);
+    run->failed = true;
+}
+
+static bool start(const Run *run, size_t trial, double *state, GError **error)
+{
+    return sx_system_start(run->system, sx_value_get(run->invocation->document, "starts/0"), trial,
+                           state, error);
+}
+
+/* Hears every row but prints none: an aux quantity may read noise, delays or parameters that an
+ * event has set, which only the run itself knows. */
+typedef struct {
+    size_t n_aux;
+    double *aux;
+} LastAux;
+
+static bool keep_aux(void *data, double t, const double *state, const double *aux)
+{
+    const LastAux *last = data;
+
+    memcpy(last->aux, aux, last->n_aux * sizeof *aux);
+    return true;
+}
+
+static bool run_one_by_one(Run *run, GError **error)
+{
+    const SxModel *model = run->system->model;
+    g_autofree double *state = g_new0(double, model->n_state + model->n_aux + 1);
+    LastAux last = {model->n_aux, state + model->n_state};
+    SxObserver observer = {.row = hear_row, .wants_aux = model->n_aux > 0, .data = run};
+
+    if (run->final)
+        observer = (SxObserver){
+            .row = model->n_aux ? keep_aux : NULL, .wants_aux = model->n_aux > 0, .data = &last};
+    for (run->trial = 0; run->trial < run->n_trials && !ferror(stdout); run->trial++) {
+        if (!start(run, run->trial, state, error))
+            return false;
+        run->row = 0;
+        SxOutcome outcome =
+            sx_solve(run->system, &run->settings, run->trial, state, &observer, NULL);
+        if (run->final)
+            print_row(run, outcome.t, state, last.aux);
+        report_outcome(run, outcome);
+        report_progress(run, (double)run->trial + 1);
+    }
+    return true;
+}
+
+static bool run_side_by_side(Run *run, GError **error)
+{
+    size_t n = run->system->model->n_state, block = CLAMP(BLOCK_VALUES / MAX(n, 1), 2, 4096);
+    g_autofree double *states = g_new0(double, block *n + 1);
+    g_autofree size_t *trials = g_new(size_t, block);
+    g_autofree SxOutcome *outcomes = g_new(SxOutcome, block);
+    SxEnsemble ensemble = {.system = run->system,
+                           .settings = run->settings,
+                           .states = states,
+                           .trials = trials,
+                           .outcomes = outcomes};
+
+    for (run->trial = 0; run->trial < run->n_trials && !ferror(stdout);) {
+        ensemble.count = MIN(block, run->n_trials - run->trial);
+        for (size_t k = 0; k < ensemble.count; k++) {
+            trials[k] = run->trial + k;
+            if (!start(run, trials[k], states + k * n, error))
+                return false;
+        }
+        sx_ensemble_run(&ensemble, run->invocation->runner.work);
+        for (size_t k = 0; k < ensemble.count; k++, run->trial++) {
+            print_row(run, outcomes[k].t, states + k * n, NULL);
+            report_outcome(run, outcomes[k]);
+        }
+        report_progress(run, (double)run->trial);
+    }
+    return true;
+}
+
+static bool perform(SxInvocation *invocation, GError **error)
+{
+    g_autoptr(SxTask) task = sx_task_new(&invocation->runner, invocation->document, NULL);
+    g_autoptr(GString) csv = g_string_new(NULL);
+    Run run = {
+        .invocation = invocation,
+        .system = sx_task_system(task, SX_TIME_RUNNING),
+        .every = sx_task_count(task, "run/every", 1, 1, G_MAXINT),
+        .transient = sx_task_number(task, "run/transient", -INFINITY),
+        .n_trials = 1,
+        .numbered = sx_invocation_value(invocation, "trials") != NULL,
+        .final = sx_invocation_value(invocation, "final") != NULL,
+        .csv = csv,
+    };
+
+    sx_task_run_settings(task, &run.settings);
+    if (!sx_invocation_count(invocation, "every", 1, G_MAXINT, &run.every, error) ||
+        !sx_invocation_count(invocation, "trials", 1, G_MAXINT, &run.n_trials, error) ||
+        !sx_task_finish(task, error))
+        return false;
+
+    print_header(&run);
+    bool together = run.final && run.n_trials > 1 && run.system->model->n_aux == 0;
+    bool started = together ? run_side_by_side(&run, error) : run_one_by_one(&run, error);
+    flush(&run);
+    return started && !run.failed;
+}
+
+const SxCommand sx_run_command = {
+    .name = "run",
+    .help = N_("Run from the first starting point, as CSV"),
+    .options =
+        (const SxOption[]){
+            {"every", "N", N_("Print every Nth row")},
+            {"final", NULL, N_("Print only the last row")},
+            {"trials", "N", N_("Run N trials, numbered in a first column")},
+            {NULL},
+        },
+    .viewless = true,
+    .run = perform,
+};

@@ -1,0 +1,119 @@
+#include "document/names.h"
+
+static const struct {
+    const char *name, *letter;
+} greek[] = {
+    {"alpha", "α"},  {"beta", "β"},  {"gamma", "γ"}, {"delta", "δ"}, {"epsilon", "ε"},
+    {"eps", "ε"},    {"zeta", "ζ"},  {"theta", "θ"}, {"eta", "η"},   {"kappa", "κ"},
+    {"lambda", "λ"}, {"mu", "μ"},    {"nu", "ν"},    {"xi", "ξ"},    {"pi", "π"},
+    {"rho", "ρ"},    {"sigma", "σ"}, {"tau", "τ"},   {"phi", "φ"},   {"chi", "χ"},
+    {"psi", "ψ"},    {"omega", "ω"}, {"Gamma", "Γ"}, {"Delta", "Δ"}, {"Theta", "Θ"},
+    {"Lambda", "Λ"}, {"Phi", "Φ"},   {"Psi", "Ψ"},   {"Omega", "Ω"},
+};
+
+const SxValue *sx_name_entry(const SxValue *document, const char *name)
+{
+    const SxValue *names = sx_value_member(document, "names");
+    const SxValue *exact = sx_value_member(names, name);
+
+    return exact ? exact : sx_value_at(names, sx_value_find_name(names, name));
+}
+
+/* The letter that a name starts with, if what follows can be its subscript. */
+static char *split_head(const char *name, const char **rest)
+{
+    enum {
+        LONGEST_SUBSCRIPT = 4
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(greek); i++) {
+        if (!g_str_has_prefix(name, greek[i].name))
+            continue;
+        *rest = name + strlen(greek[i].name);
+        /* "taum" is τ with a subscript, but "number" and "chip" are words. */
+        bool distinctive = strlen(greek[i].name) > 3 || g_str_equal(greek[i].name, "tau");
+        if (!g_ascii_islower(**rest) || (distinctive && strlen(*rest) <= LONGEST_SUBSCRIPT))
+            return g_strdup(greek[i].letter);
+    }
+    if (!*name)
+        return NULL;
+    *rest = g_utf8_next_char(name);
+    if (g_ascii_islower(**rest) && !g_str_equal(*rest, "inf"))
+        return NULL;
+    return g_strndup(name, (size_t)(*rest - name));
+}
+
+char *sx_name_symbol(const SxValue *document, const char *name)
+{
+    const char *given = sx_value_string(sx_name_entry(document, name), "symbol", NULL);
+    if (given)
+        return g_strdup(sx_translate(given));
+
+    const char *rest = "";
+    g_autofree char *head = split_head(name, &rest);
+    if (!head)
+        return g_strdelimit(g_strdup(name), "_", ' ');
+    rest += *rest == '_';
+
+    g_autofree char *subscript =
+        g_strdelimit(g_strdup(g_str_equal(rest, "inf") ? "∞" : rest), "_", ',');
+    return *subscript ? g_strdup_printf("%s_{%s}", head, subscript) : g_steal_pointer(&head);
+}
+
+const char *sx_name_unit(const SxValue *document, const char *name)
+{
+    const char *fallback =
+        sx_name_equal(name, "t") ? sx_value_string(document, "time_unit", NULL) : NULL;
+    const char *unit = sx_value_string(sx_name_entry(document, name), "unit", fallback);
+
+    return unit && *unit ? sx_translate(unit) : NULL;
+}
+
+static void append_text(GString *out, const char *text, const char *end, bool markup)
+{
+    g_autofree char *escaped = markup ? g_markup_escape_text(text, end - text) : NULL;
+
+    g_string_append_len(out, markup ? escaped : text, markup ? -1 : end - text);
+}
+
+static char *convert(const char *text, bool markup)
+{
+    GString *out = g_string_new(NULL);
+
+    while (text && *text) {
+        const char *mark = text + strcspn(text, "_^");
+        append_text(out, text, mark, markup);
+        if (!*mark)
+            break;
+
+        const char *close = mark[1] == '{' ? strchr(mark, '}') : NULL;
+        if (!close && !g_unichar_isalnum(g_utf8_get_char(mark + 1)) &&
+            !g_str_has_prefix(mark + 1, "∞")) {
+            g_string_append_c(out, *mark);
+            text = mark + 1;
+            continue;
+        }
+
+        const char *end = close ? close : g_utf8_next_char(mark + 1);
+        const char *tag = *mark == '_' ? "sub" : "sup";
+        if (markup)
+            g_string_append_printf(out, "<%s>", tag);
+        else if (*mark == '^')
+            g_string_append_c(out, '^');
+        append_text(out, mark + (close ? 2 : 1), end, markup);
+        if (markup)
+            g_string_append_printf(out, "</%s>", tag);
+        text = close ? close + 1 : end;
+    }
+    return g_string_free(out, false);
+}
+
+char *sx_label_markup(const char *text)
+{
+    return convert(text, true);
+}
+
+char *sx_label_plain(const char *text)
+{
+    return convert(text, false);
+}
