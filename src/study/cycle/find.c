@@ -183,7 +183,7 @@ static SxFate close_near(SxSection *section, const SxTurn *rough, double *state,
     g_autofree double *gap = g_new(double, section->n);
     Orbit orbit = {section, *rough, end, gap, MAX_TRUST};
 
-    if (!sx_section_place_on(section, rough->path))
+    if (!sx_section_place_on(section, rough->path, NULL))
         return SX_FATE_UNDECIDED;
     SxFate fate = close_orbit(&orbit);
     if (fate == SX_FATE_CYCLE) {

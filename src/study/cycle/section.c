@@ -64,7 +64,7 @@ bool sx_section_place(SxSection *section, const double *state)
 
 /* The fastest point, which is far from any equilibrium. With resets that would be at a threshold,
  * so the middle of the longest step serves instead. */
-bool sx_section_place_on(SxSection *section, const GArray *path)
+bool sx_section_place_on(SxSection *section, const GArray *path, double *time)
 {
     const SxFlow *flow = section->flow;
     size_t n = section->n, width = n + 1;
@@ -81,6 +81,8 @@ bool sx_section_place_on(SxSection *section, const GArray *path)
             duration = step / 2;
         }
     }
+    if (time)
+        *time = best[0] + duration;
     g_autofree double *state = g_memdup2(best + 1, n * sizeof *state);
     return sx_flow_advance(flow, state, section->direction * duration) &&
            sx_section_place(section, state);

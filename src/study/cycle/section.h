@@ -78,8 +78,9 @@ bool sx_flow_advance(const SxFlow *flow, double *state, double duration);
 
 double sx_flow_distance(const SxFlow *flow, const double *a, const double *b);
 
-/* Moves the section to the point of a recorded path where a turn is best measured. */
-bool sx_section_place_on(SxSection *section, const GArray *path);
+/* Moves the section to the point of a recorded path where a turn is best measured. `time`, which
+ * may be NULL, receives the path's time there. */
+bool sx_section_place_on(SxSection *section, const GArray *path, double *time);
 
 /* The cycle through the section's point, whose turn `known` is closed. */
 SxCycle *sx_cycle_new(SxSection *section, const SxTurn *known);

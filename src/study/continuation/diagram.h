@@ -1,0 +1,141 @@
+/* A bifurcation diagram: branches of equilibria and of cycles over one parameter, or the loci of
+ * bifurcations over two, with their special points. */
+#pragma once
+
+#include "study/continuation/curve.h"
+#include "study/cycle/terrain.h"
+
+typedef enum {
+    SX_POINT_ORDINARY,
+    SX_POINT_FOLD,
+    SX_POINT_HOPF,
+    SX_POINT_BRANCH,
+    SX_POINT_BORDER,
+    SX_POINT_CYCLE_FOLD,
+
+    SX_POINT_CYCLE_BRANCH,
+    SX_POINT_PERIOD_DOUBLING,
+    SX_POINT_TORUS,
+    SX_POINT_HOMOCLINIC,
+    SX_POINT_SNIC, /* a saddle-node on an invariant circle */
+
+    SX_POINT_CUSP,
+    SX_POINT_BOGDANOV_TAKENS,
+    SX_POINT_BAUTIN,
+    SX_POINT_FOLD_HOPF,
+    SX_N_POINT_TYPES,
+} SxPointType;
+
+/* An equilibrium or a cycle, in the model's units. It is one block, freed with g_free(). */
+typedef struct {
+    SxPointType type;
+    SxStability stability; /* never SX_STABILITY_SADDLE */
+    double parameters[2];
+    double period;   /* of a cycle, or of those born at a Hopf point; otherwise 0 */
+    double lyapunov; /* at a Hopf point: see sx_lyapunov_coefficient() */
+    double slack;    /* how far the branch may be from its chords here, in scaled units */
+    double *state;   /* of a cycle, where the first variable peaks */
+    SxRange extent[];
+} SxSample;
+
+typedef struct {
+    /* SX_POINT_ORDINARY over one parameter. Over two, the bifurcation of which it is the locus. */
+    SxPointType locus;
+    bool of_cycles;
+    bool unbounded; /* it was followed until it was far away */
+    GPtrArray *samples;
+} SxBranch;
+
+typedef struct {
+    SxTerrain *terrain; /* borrowed; its system's parameters are changed freely */
+    size_t n, n_parameters;
+    size_t parameters[2]; /* in the model */
+    SxRange ranges[2];
+    double *scale;  /* of each variable */
+    double *centre; /* of the equilibria, in scaled units */
+
+    GPtrArray *branches; /* of SxBranch */
+    GPtrArray *points;   /* of SxSample */
+    SxResult *remarks;   /* only its messages: what could not be decided */
+} SxDiagram;
+
+SxDiagram *sx_diagram_new(SxTerrain *terrain, size_t n_parameters, const size_t *parameters,
+                          const SxRange *ranges);
+void sx_diagram_free(SxDiagram *diagram);
+
+/* The three stages. The second builds on the first; the third is for two parameters. */
+void sx_diagram_trace_equilibria(SxDiagram *diagram);
+void sx_diagram_trace_cycles(SxDiagram *diagram, SxTask *task);
+void sx_diagram_trace_loci(SxDiagram *diagram, SxTask *task);
+
+/* Untranslated words: "fold", "cycle-fold"; "supercritical", "subcritical" or "degenerate". */
+const char *sx_point_type_name(SxPointType type);
+const char *sx_criticality_name(double lyapunov);
+
+/* Translated: "supercritical Hopf", "fold of cycles". */
+const char *sx_point_title(const SxSample *point);
+
+/* The first Lyapunov coefficient at a Hopf point, for an eigenvector of length 1 in scaled units:
+ * negative if the cycles born there attract, positive if they repel, and 0 if it is too small to
+ * tell. The flow's parameters must be those of the point. */
+double sx_lyapunov_coefficient(const SxFlow *flow, const double *state, double frequency);
+
+/* The Jacobian for variables in units of their scale. */
+void sx_flow_jacobian(const SxFlow *flow, const double *state, double *jacobian);
+
+/* The eigenvector of `matrix` whose eigenvalue is nearest to `value`. */
+bool sx_eigenvector_near(size_t n, const double *matrix, double complex value,
+                         double complex *vector);
+
+/* The rest is for those who trace. A curve's coordinates are the variables over their scales, and
+ * the parameters as shares of their ranges. */
+
+SxFlow sx_diagram_flow(const SxDiagram *diagram);
+bool sx_diagram_is_cancelled(const SxDiagram *diagram);
+const char *sx_diagram_parameter_name(const SxDiagram *diagram, size_t which);
+double sx_diagram_share(const SxDiagram *diagram, size_t which, double value);
+
+/* The `k`th of `count` shares, spread through (0, 1) and clear of round numbers. */
+double sx_diagram_slice(size_t k, size_t count);
+
+/* Gives the system these shares of the parameters. False if the model refuses them. */
+bool sx_diagram_move(const SxDiagram *diagram, const double *shares);
+
+/* Fills the n rows, `width` apart, of [∂f/∂x | … | ∂f/∂p | −f] at the scaled state `x`. The last
+ * of the parameters' columns is `size` − 1. */
+bool sx_diagram_linearize(const SxDiagram *diagram, const double *x, size_t size, size_t width,
+                          double *rows);
+
+/* An ordinary sample of the equilibrium at the scaled state `x`. */
+SxSample *sx_sample_new(const SxDiagram *diagram, const double *x, const double *shares);
+SxSample *sx_sample_copy(const SxDiagram *diagram, const SxSample *sample);
+
+/* In scaled units, counting the parameters and the extents. */
+double sx_sample_distance(const SxDiagram *diagram, const SxSample *a, const SxSample *b);
+
+/* A curve through equilibria, whose last coordinates are the diagram's parameters. */
+SxCurve sx_diagram_curve(const SxDiagram *diagram, const SxCurveKind *kind, size_t size);
+
+SxBranch *sx_diagram_add_branch(SxDiagram *diagram, SxPointType locus, bool of_cycles);
+void sx_branch_reverse(SxBranch *branch);
+
+/* Appends a sample, which it consumes. False, after closing the branch, if that completes a loop.
+ */
+bool sx_branch_extend(const SxDiagram *diagram, SxBranch *branch, SxSample *sample);
+
+/* Whether a branch of that sort passes through `sample`. */
+bool sx_diagram_covers(const SxDiagram *diagram, SxPointType locus, bool of_cycles,
+                       const SxSample *sample);
+
+/* Adds a copy of a special point, unless it is known. */
+void sx_diagram_add_point(SxDiagram *diagram, const SxSample *point);
+
+/* Traces a branch both ways from a corrected point, which is its only sample so far. `finish` hears
+ * how each way ended. */
+void sx_branch_trace(SxBranch *branch, SxCurve *curve, SxCurvePoint *start,
+                     void (*finish)(SxCurve *curve, SxTraceEnd end));
+
+/* Warns that a branch was given up at its last sample. */
+void sx_diagram_give_up(SxDiagram *diagram, const SxBranch *branch);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxDiagram, sx_diagram_free)

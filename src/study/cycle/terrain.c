@@ -1,0 +1,112 @@
+#include "study/cycle/terrain.h"
+
+#include "model/equations.h"
+#include "study/cycle/linear.h"
+
+enum {
+    MAX_EQUILIBRIA = 16 /* beside which to start */
+};
+
+void sx_terrain_free(SxTerrain *terrain)
+{
+    if (!terrain)
+        return;
+    g_free(terrain->start);
+    g_free(terrain->scale);
+    g_free(terrain->ranges);
+    g_free(terrain->ranged);
+    g_free(terrain->open);
+    g_free(terrain);
+}
+
+static bool check_model(SxTask *task, const SxModel *model)
+{
+    if (!sx_model_is_flow(model) || model->n_variables == 0)
+        sx_task_fail(task, SX_ERROR_INVALID,
+                     _("this needs differential equations, and the model is of another kind"));
+    else if (model->equations && model->equations->n_delays > 0)
+        sx_task_fail(task, SX_ERROR_INVALID,
+                     _("cycles and bifurcations cannot be computed for equations with delays"));
+    return sx_task_ok(task);
+}
+
+/* A variable without a range is taken to be of order 1, unless the start is larger than that, or
+ * tiny in every variable. */
+static void read_ranges(SxTerrain *terrain, SxTask *task, const SxModel *model)
+{
+    double length = sx_vector_length(terrain->n, terrain->start);
+    double unit = length > 0 && length < 1e-4 ? 10 * length : 1;
+
+    for (size_t i = 0; i < terrain->n; i++) {
+        double reach = fmax(fabs(terrain->start[i]), unit);
+
+        terrain->ranges[i] = (SxRange){terrain->start[i] - reach, terrain->start[i] + reach};
+        terrain->ranged[i] = sx_task_range(task, model->variables[i], &terrain->ranges[i]);
+        terrain->scale[i] = sx_range_span(terrain->ranges[i]);
+        terrain->open[i] = true;
+    }
+}
+
+SxTerrain *sx_terrain_new(SxTask *task, SxSystem *system, const SxValue *start)
+{
+    if (!system || !check_model(task, system->model))
+        return NULL;
+
+    size_t n = system->model->n_variables;
+    double t = sx_task_number(task, "run/t_start", 0);
+    GCancellable *cancellable = sx_task_work(task).cancellable;
+    g_autoptr(SxTerrain) terrain = g_new(SxTerrain, 1);
+
+    *terrain = (SxTerrain){
+        .n = n,
+        .start = g_new0(double, system->model->n_state),
+        .scale = g_new(double, n),
+        .ranges = g_new(SxRange, n),
+        .ranged = g_new(bool, n),
+        .open = g_new(bool, n),
+    };
+    terrain->flow = (SxFlow){system, t, terrain->scale, cancellable};
+    terrain->region =
+        (SxRegion){system, t, terrain->ranges, terrain->open, terrain->start, cancellable};
+    if (sx_system_start(system, start, 0, terrain->start, sx_task_error(task)))
+        read_ranges(terrain, task, system->model);
+    return sx_task_ok(task) ? g_steal_pointer(&terrain) : NULL;
+}
+
+void sx_terrain_add_starts(const SxTerrain *terrain, GArray *starts)
+{
+    static const double edge[][2] = {{0.03, 0.41}, {0.57, 0.02}, {0.98, 0.61}, {0.43, 0.97}};
+    size_t n = terrain->n;
+    g_autoptr(GPtrArray) equilibria = sx_equilibria_find(&terrain->region, NULL);
+    g_autofree double *state = g_new(double, n);
+
+    g_array_append_vals(starts, terrain->start, n);
+    for (unsigned k = 0; k < MIN(equilibria->len, MAX_EQUILIBRIA); k++) {
+        const SxEquilibrium *equilibrium = equilibria->pdata[k];
+        if (n > 2 && equilibrium->stability == SX_STABILITY_STABLE)
+            continue;
+
+        /* A saddle's two sides lead to different places. */
+        for (int side = 0; side <= (equilibrium->stability == SX_STABILITY_SADDLE); side++) {
+            sx_vector_scatter(n, state, 2);
+            for (size_t i = 0; i < n; i++)
+                state[i] =
+                    equilibrium->state[i] + (side ? -1e-3 : 1e-3) * state[i] * terrain->scale[i];
+            g_array_append_vals(starts, state, n);
+        }
+    }
+    for (size_t k = 0; n == 2 && k < G_N_ELEMENTS(edge); k++) {
+        for (size_t i = 0; i < n; i++)
+            state[i] = sx_range_at(terrain->ranges[i], edge[k][i]);
+        g_array_append_vals(starts, state, n);
+    }
+}
+
+SxValue *sx_state_to_value(const SxModel *model, const double *values, size_t stride)
+{
+    SxValueBuilder state = {0};
+
+    for (size_t i = 0; i < model->n_variables; i++)
+        sx_value_builder_add(&state, model->variables[i], sx_value_new_number(values[i * stride]));
+    return sx_value_builder_end(&state, SX_VALUE_OBJECT);
+}
