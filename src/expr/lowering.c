@@ -104,11 +104,15 @@ static SxNode fail_unknown(SxLowering *lowering, const char *name, const SxSynta
                            bool function)
 {
     const char *like = sx_lower_suggest(lowering, name, function);
+    int digits = (int)strspn(name, "0123456789");
 
     if (function &&
         (g_hash_table_contains(lowering->bindings, name) || find(lowering, name, false)))
         return sx_lower_fail(lowering, site, _("“%s” is not a function; to multiply, write %s*("),
                              name, name);
+    if (digits > 0)
+        return sx_lower_fail(lowering, site, _("“%s” is not defined; to multiply, write %.*s*%s"),
+                             name, digits, name, name + digits);
     if (!function && find(lowering, name, true))
         return sx_lower_fail(lowering, site, _("the function “%s” needs its arguments"), name);
     if (like)

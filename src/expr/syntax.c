@@ -215,9 +215,22 @@ SxPlace sx_syntax_append_plain(GString *plain, GArray *places, const char *text,
     return place;
 }
 
+/* Whether digits run on into a name, as in 5HT, and not into a number, as in 5e3. */
+static bool digits_start_name(SxSpan span)
+{
+    size_t i = 0;
+
+    while (i < span.length && g_ascii_isdigit(span.text[i]))
+        i++;
+    if (i == 0 || i == span.length || !(g_ascii_isalpha(span.text[i]) || span.text[i] == '_'))
+        return false;
+    return g_ascii_tolower(span.text[i]) != 'e' ||
+           (i + 1 < span.length && g_ascii_isalpha(span.text[i + 1]));
+}
+
 size_t sx_span_name_length(SxSpan span)
 {
-    const char *c = span.text;
+    const char *c = span.text + digits_start_name(span);
 
     for (; c < span.text + span.length; c = g_utf8_next_char(c)) {
         gunichar character = g_utf8_get_char(c);

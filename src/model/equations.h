@@ -40,6 +40,8 @@ struct SxEquations {
     SxAssignment *updates; /* run in order once every step: the jumps of Markov variables */
     size_t n_updates;
     size_t n_normals, n_uniforms;
+
+    SxValue *spec, *drives; /* what it was read from, with its files embedded */
 };
 
 /* Reads the "text" of a spec (a string or an array of lines) and fills in everything of `model`

@@ -529,6 +529,9 @@ static bool describe(Builder *builder)
     if (!parameters)
         return false;
     sx_ode_check_order(program);
+    builder->equations->spec = sx_value_ref(program->source->spec);
+    builder->equations->drives = sx_value_ref(program->source->drives);
+    sx_value_set(&builder->equations->spec, sx_value_ref(program->files), "files");
     model->n_draws = builder->equations->n_normals;
     model->autonomous = is_autonomous(model);
     model->statements = sx_ode_list_statements(program);
@@ -603,5 +606,7 @@ void sx_ode_clear(SxModel *model)
     g_free(equations->events);
     g_free(equations->delays);
     g_free(equations->updates);
+    sx_value_unref(equations->spec);
+    sx_value_unref(equations->drives);
     g_free(equations);
 }

@@ -88,39 +88,31 @@ static bool check_decimal_comma(const Item *item, SxSpan rest, GError **error)
                       SX_SPAN_ARGS(item->value), SX_SPAN_ARGS(fraction));
 }
 
-/* The number that a value starts with, if it does. */
-static SxSyntax *leading_number(SxSpan value)
+SxSyntax *sx_ode_leading_number(const char *text)
 {
-    g_autofree char *text = sx_span_dup(value);
     char *end;
     double number = g_ascii_strtod(text, &end);
 
     return end > text && isfinite(number) ? sx_syntax_new_number(number) : NULL;
 }
 
-static SxSyntax *parse_value(SxOdeProgram *program, const Item *item, GError **error)
+/* A value that is not simply a number keeps its `text`, for names.c to judge. */
+static bool parse_value(SxOdeProgram *program, const Item *item, SxOdeDeclaration *declaration,
+                        GError **error)
 {
     g_autoptr(GError) mistake = NULL;
-    SxSpan text = item->value;
 
-    if (!item->assigned)
-        return sx_syntax_new_number(0);
+    declaration->value = item->assigned ? sx_ode_parse_expression(program, item->value, &mistake)
+                                        : sx_syntax_new_number(0);
+    if (declaration->value && sx_ode_is_literal(declaration->value, NULL))
+        return true;
 
-    SxSyntax *value = sx_ode_parse_expression(program, text, &mistake);
-    if (value && !sx_ode_is_literal(value, NULL))
-        sx_ode_warn(program, text.places[0],
-                    _("%.*s is evaluated; XPPAUT would read only a leading number, or 0"),
-                    SX_SPAN_ARGS(text));
-    if (value)
-        return value;
-
-    if (program->n_terms > SX_ODE_MAX_TERMS || !(value = leading_number(text))) {
+    declaration->text = sx_span_dup(item->value);
+    if (!declaration->value && program->n_terms <= SX_ODE_MAX_TERMS)
+        declaration->value = sx_ode_leading_number(declaration->text);
+    if (!declaration->value)
         g_propagate_error(error, g_steal_pointer(&mistake));
-        return NULL;
-    }
-    sx_ode_warn(program, text.places[0], _("as in XPPAUT, “%.*s” is read as %g"),
-                SX_SPAN_ARGS(text), value->number);
-    return value;
+    return declaration->value != NULL;
 }
 
 bool sx_ode_parse_values(SxOdeProgram *program, SxOdeKind kind, SxSpan list, GError **error)
@@ -140,7 +132,7 @@ bool sx_ode_parse_values(SxOdeProgram *program, SxOdeKind kind, SxSpan list, GEr
         SxOdeDeclaration *declaration = sx_ode_declare(&program->declarations, kind, item.name);
         if ((!item.assigned && kind != SX_ODE_WIENER) || item.after_semicolon)
             declaration->certainty = SX_ODE_UNLESS_DECLARED;
-        if (!(declaration->value = parse_value(program, &item, error)))
+        if (!parse_value(program, &item, declaration, error))
             return false;
     }
     return true;
@@ -149,7 +141,8 @@ bool sx_ode_parse_values(SxOdeProgram *program, SxOdeKind kind, SxSpan list, GEr
 void sx_ode_parse_comment_values(SxOdeProgram *program, SxOdeKind kind, SxSpan comment)
 {
     for (Item item; take_item(&comment, &item);) {
-        SxSyntax *value = sx_span_is_name(item.name) ? leading_number(item.value) : NULL;
+        g_autofree char *text = sx_span_dup(item.value);
+        SxSyntax *value = sx_span_is_name(item.name) ? sx_ode_leading_number(text) : NULL;
 
         if (value) {
             SxOdeDeclaration *declaration = sx_ode_declare(&program->declarations, kind, item.name);

@@ -1,4 +1,5 @@
 /* Which declaration each name means, and questions about who uses whom. */
+#include "base/number.h"
 #include "model/ode/program.h"
 
 static bool gives_meaning(const SxOdeDeclaration *declaration)
@@ -97,6 +98,37 @@ static void drop_unused_remarks(SxOdeProgram *program)
     clear_visits(program);
 }
 
+static bool is_evaluable(const SxOdeProgram *program, const SxSyntax *syntax)
+{
+    const char *name = syntax->name;
+
+    for (size_t i = 0; i < syntax->n_operands; i++)
+        if (!is_evaluable(program, syntax->operands[i]))
+            return false;
+    if (syntax->kind == SX_SYNTAX_CALL)
+        return sx_ode_find(program, name) || sx_builtin_exists(name);
+    return syntax->kind != SX_SYNTAX_NAME || sx_ode_find(program, name) ||
+           sx_name_equal(name, "pi") || sx_name_find(program->source->parameters, name) != SX_NONE;
+}
+
+/* A value in a list, such as 1/2 or 3ms, means what it says if it says anything. */
+static void settle_value(SxOdeProgram *program, SxOdeDeclaration *declaration)
+{
+    SxSyntax *leading = sx_ode_leading_number(declaration->text);
+
+    if (leading && (declaration->value->kind == SX_SYNTAX_NUMBER ||
+                    !is_evaluable(program, declaration->value))) {
+        sx_ode_warn(program, declaration->place, _("as in XPPAUT, “%s” is read as %s"),
+                    declaration->text, sx_number_exact(leading->number).text);
+        sx_syntax_free(declaration->value);
+        declaration->value = leading;
+    } else {
+        sx_ode_warn(program, declaration->place, _("%s is evaluated; XPPAUT would read it as %s"),
+                    declaration->text, sx_number_exact(leading ? leading->number : 0).text);
+        sx_syntax_free(leading);
+    }
+}
+
 static bool attach_initial(SxOdeProgram *program, SxOdeDeclaration *initial, GError **error)
 {
     SxOdeDeclaration *variable = sx_ode_find(program, initial->name);
@@ -166,6 +198,9 @@ bool sx_ode_resolve_names(SxOdeProgram *program, GError **error)
                           _("there are no equations; write one such as x'=-x"));
 
     SX_ODE_EACH (declaration, program->declarations) {
+        if (declaration->text &&
+            (declaration->kind <= SX_ODE_WIENER || declaration->kind == SX_ODE_INITIAL))
+            settle_value(program, declaration);
         if (declaration->kind == SX_ODE_GLOBAL)
             promote_assigned(program, declaration);
         if ((declaration->kind == SX_ODE_INITIAL || declaration->kind == SX_ODE_HISTORY) &&

@@ -15,3 +15,17 @@
 #define SX_ODE_MAX_TABLE 1000000
 #define SX_ODE_MAX_SETS 1000
 #define SX_ODE_MAX_FILES 1000
+
+typedef struct {
+    const SxSystem *system; /* gives the equations, with their drives, and the parameters */
+    const double *start;
+    SxRunSettings run;
+    const SxValue *options; /* more for the @ line: XPPAUT's names, with numbers or variables */
+    const char *title;      /* may be NULL */
+    /* Tables of numbers are to be read from STEM-NAME.tab; if it is NULL, from where they were. */
+    const char *stem;
+} SxOdeExport;
+
+/* Text that XPPAUT runs. Names that it cannot take are changed, and listed in a comment. `tables`
+ * receives an object of the names and texts of the files that must lie beside it, or NULL. */
+char *sx_ode_write(const SxOdeExport *export, SxValue **tables, GError **error);

@@ -344,32 +344,46 @@ static bool parse_options(Parser *parser)
 }
 
 typedef struct {
-    const char *prefix;
+    const char *keyword;
+    size_t letters; /* that choose it */
     bool (*parse)(Parser *parser);
     const char *refusal, *warning; /* if there is no `parse` */
 } Command;
 
 /* The first that fits is taken. */
 static const Command commands[] = {
-    {"mksol", .refusal = N_("the pH tools (mksol)")},
-    {"gr", .refusal = N_("groups (group)")},
-    {"so", .refusal = N_("algebraic constraints (solve)")},
-    {"ex", .refusal = N_("compiled libraries (export)")},
-    {"vol", .refusal = N_("Volterra equations (volterra)")},
-    {"on", parse_only},
-    {"op", .warning = N_("the file of options is not read; put them on an @ line")},
-    {"b", .warning = N_("boundary conditions are ignored")},
-    {"p", parse_parameters},
-    {"n", parse_numbers},
-    {"i", parse_initial},
-    {"w", parse_wiener},
-    {"g", parse_global},
-    {"au", parse_aux},
-    {"ma", parse_markov},
-    {"se", parse_set},
-    {"sp", parse_special},
-    {"ta", parse_table},
+    {"mksol", 5, .refusal = N_("the pH tools (mksol)")},
+    {"group", 2, .refusal = N_("groups (group)")},
+    {"solve", 2, .refusal = N_("algebraic constraints (solve)")},
+    {"export", 2, .refusal = N_("compiled libraries (export)")},
+    {"volterra", 1, .refusal = N_("Volterra equations (volterra)")},
+    {"only", 2, parse_only},
+    {"options", 2, .warning = N_("the file of options is not read; put them on an @ line")},
+    {"bdry", 1, .warning = N_("boundary conditions are ignored")},
+    {"par", 1, parse_parameters},
+    {"number", 1, parse_numbers},
+    {"init", 1, parse_initial},
+    {"wiener", 1, parse_wiener},
+    {"global", 1, parse_global},
+    {"aux", 2, parse_aux},
+    {"markov", 2, parse_markov},
+    {"set", 2, parse_set},
+    {"special", 2, parse_special},
+    {"table", 2, parse_table},
 };
+
+/* A heading that lacks its #, such as "gating variables", is passed over rather than refused. */
+static bool is_meant(const Parser *parser, const Command *command)
+{
+    SxSpan word = parser->word;
+    bool spelt = g_ascii_strncasecmp(word.text, command->keyword, MIN(word.length, 3)) == 0;
+
+    if (word.length < command->letters ||
+        g_ascii_strncasecmp(word.text, command->keyword, command->letters) != 0)
+        return false;
+    return spelt || strchr("wb", *command->keyword) ||
+           sx_span_find(parser->rest, "={%") < parser->rest.length;
+}
 
 static bool parse_command(Parser *parser)
 {
@@ -377,7 +391,7 @@ static bool parse_command(Parser *parser)
 
     for (const Command *command = commands; command < commands + G_N_ELEMENTS(commands);
          command++) {
-        if (!sx_span_has_prefix(parser->word, command->prefix))
+        if (!is_meant(parser, command))
             continue;
         if (command->parse)
             return command->parse(parser);
@@ -387,8 +401,7 @@ static bool parse_command(Parser *parser)
         return true;
     }
 
-    sx_ode_warn(parser->program, place,
-                _("“%.*s” is not a keyword, so this line is ignored, as in XPPAUT"),
+    sx_ode_warn(parser->program, place, _("“%.*s” is not a keyword, so this line is ignored"),
                 SX_SPAN_ARGS(parser->word));
     return true;
 }

@@ -52,7 +52,7 @@ struct SxOdeDeclaration {
     char *name;
     GStrv arguments;
     SxSyntax *value;   /* the right-hand side; a global's condition */
-    char *text;        /* an option's value, as it was written */
+    char *text;        /* a value as it was written; a table's file */
     GPtrArray *parts;  /* a global's assignments, a set's options, a Markov variable's rates */
     SxLookup table;    /* `values` is NULL where there is a formula */
     int direction;     /* of a global */
@@ -132,6 +132,9 @@ SxOdeProgress sx_ode_parse_line(SxOdeProgram *program, const SxOdeLine *line, GE
 bool sx_ode_parse_values(SxOdeProgram *program, SxOdeKind kind, SxSpan list, GError **error);
 void sx_ode_parse_comment_values(SxOdeProgram *program, SxOdeKind kind, SxSpan comment);
 bool sx_ode_parse_options(SxOdeProgram *program, GPtrArray **options, SxSpan list, GError **error);
+
+/* The number with which a text starts, which is all that XPPAUT reads of a value; or NULL. */
+SxSyntax *sx_ode_leading_number(const char *text);
 
 /* tables.c */
 

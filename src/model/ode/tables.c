@@ -160,5 +160,6 @@ bool sx_ode_parse_table(SxOdeProgram *program, SxSpan rest, GError **error)
         return parse_formula(program, table, sx_span_trim(sx_span_from(rest, 1)), error);
 
     const char *text = sx_ode_load_file(program, rest, error);
+    table->text = sx_span_dup(rest);
     return text && read_values(program, table, text, error);
 }
