@@ -27,8 +27,10 @@ typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 #ifdef SX_HAVE_LIBMVEC
 #define LIBRARY_OPS(X)                                                                          \
     X(EXP, exp)                                                                                 \
-    X(LOG, log) X(LOG10, log10) X(SIN, sin) X(COS, cos) X(TAN, tan) X(ASIN, asin) X(ACOS, acos) \
-        X(ATAN, atan) X(SINH, sinh) X(COSH, cosh) X(TANH, tanh) X(ERF, erf) X(ERFC, erfc)
+    X(LOG, log)                                                                                 \
+    X(LOG10, log10)                                                                             \
+    X(SIN, sin) X(COS, cos) X(TAN, tan) X(ASIN, asin) X(ACOS, acos) X(ATAN, atan) X(SINH, sinh) \
+        X(COSH, cosh) X(TANH, tanh) X(ERF, erf) X(ERFC, erfc)
 #define DECLARE(op, name) Vector sx_vector_##name(Vector x) __asm__(ABI "v_" #name);
 LIBRARY_OPS(DECLARE)
 Vector sx_vector_pow(Vector x, Vector y) __asm__(ABI "vv_pow");
@@ -147,23 +149,23 @@ static void run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
     }
 }
 
-static bool all_finite(const SxTape *tape, const SxRegister *registers, size_t count)
+static uint32_t beyond(const SxTape *tape, const SxRegister *registers, size_t count, double bound)
 {
-    Mask bad = {0}, lane;
-    int64_t any = 0;
+    Mask found = {0}, bits;
+    uint32_t lanes = 0;
 
     for (int k = 0; k < WIDTH; k++)
-        lane[k] = k;
-    for (size_t i = 0; i * WIDTH < count; i++, lane += WIDTH) {
-        Vector sum = {0};
+        bits[k] = 1 << k;
+    for (size_t i = 0; i * WIDTH < count; i++, bits <<= WIDTH) {
+        Mask inside = ~(Mask){0};
 
         for (size_t j = 0; j < tape->n_outputs; j++)
-            sum += 0 * ((const Vector *)&registers[tape->outputs[j]])[i];
-        bad |= is_nan(sum) & (lane < (int64_t)count);
+            inside &= magnitude(((const Vector *)&registers[tape->outputs[j]])[i]) <= bound;
+        found |= bits & ~inside;
     }
     for (int k = 0; k < WIDTH; k++)
-        any |= bad[k];
-    return !any;
+        lanes |= found[k];
+    return lanes;
 }
 
-const SxKernel KERNEL = {NAME, run, all_finite};
+const SxKernel KERNEL = {NAME, run, beyond};

@@ -14,8 +14,7 @@ struct SxKernel {
     /* Runs the tape's prelude or body on at least `count` lanes. */
     void (*run)(const SxTape *tape, const SxInstruction *program, uint64_t seed,
                 SxRegister *registers, size_t count);
-    /* Whether every output is finite in the first `count` lanes. */
-    bool (*finite)(const SxTape *tape, const SxRegister *registers, size_t count);
+    uint32_t (*beyond)(const SxTape *tape, const SxRegister *registers, size_t count, double bound);
 };
 
 extern const SxKernel sx_kernel_portable, sx_kernel_avx2, sx_kernel_avx512;

@@ -80,7 +80,7 @@ void sx_lanes_set(SxLanes *lanes, SxInputKind kind, const double *const *values,
     lanes->stale |= kind == SX_INPUT_PARAMETER || kind == SX_INPUT_STEP;
 }
 
-bool sx_lanes_run(SxLanes *lanes, size_t count)
+void sx_lanes_run(SxLanes *lanes, size_t count)
 {
     const SxTape *tape = lanes->tape;
 
@@ -88,7 +88,13 @@ bool sx_lanes_run(SxLanes *lanes, size_t count)
         lanes->kernel->run(tape, tape->prelude, lanes->seed, lanes->registers, SX_LANES);
     lanes->stale = false;
     lanes->kernel->run(tape, tape->body, lanes->seed, lanes->registers, count);
-    return lanes->kernel->finite(tape, lanes->registers, count);
+}
+
+uint32_t sx_lanes_beyond(const SxLanes *lanes, size_t count, double bound)
+{
+    uint64_t wanted = (UINT64_C(1) << count) - 1;
+
+    return lanes->kernel->beyond(lanes->tape, lanes->registers, count, bound) & wanted;
 }
 
 const double *sx_lanes_output(const SxLanes *lanes, size_t output)

@@ -33,8 +33,11 @@ void sx_lanes_set_all(SxLanes *lanes, SxInputKind kind, const double *values);
 void sx_lanes_set(SxLanes *lanes, SxInputKind kind, const double *const *values, size_t first,
                   size_t count);
 
-/* Evaluates the first `count` lanes. False if some output there is not finite. */
-bool sx_lanes_run(SxLanes *lanes, size_t count);
+/* Evaluates the first `count` lanes. */
+void sx_lanes_run(SxLanes *lanes, size_t count);
+
+/* A bit for each of those in which some output is NaN or larger in magnitude than `bound`. */
+uint32_t sx_lanes_beyond(const SxLanes *lanes, size_t count, double bound);
 
 /* One output in each lane, until the next call that sets or runs. */
 const double *sx_lanes_output(const SxLanes *lanes, size_t output);

@@ -192,10 +192,10 @@ void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
         size_t width = MIN(count - first, SX_LANES);
 
         sx_lanes_set(lanes, SX_INPUT_STATE, state, first, width);
-        bool finite = sx_lanes_run(lanes, width);
+        sx_lanes_run(lanes, width);
         for (size_t j = 0; j < tape->n_outputs; j++)
             memcpy(outputs[j] + first, sx_lanes_output(lanes, j), width * sizeof(double));
-        if (!finite)
+        if (sx_lanes_beyond(lanes, width, G_MAXDOUBLE))
             revisit(machine, t, first, first + width, state, outputs);
     }
 }

@@ -12,7 +12,7 @@ typedef struct {
     SxNode value;
 } SxAssignment;
 
-/* A `global`: when `condition` crosses zero, the assignments run in order. */
+/* A `global`: when `condition` crosses zero, all the values are computed and then assigned. */
 typedef struct {
     int direction; /* 1 rising, -1 falling, 0 on being exactly zero, as `t` is at the start */
     SxNode condition;
@@ -37,7 +37,7 @@ struct SxEquations {
     SxEvent *events; /* the model's n_events */
     SxDelay *delays;
     size_t n_delays;
-    SxAssignment *updates; /* run in order once every step: the jumps of Markov variables */
+    SxAssignment *updates; /* made likewise once every step: the jumps of Markov variables */
     size_t n_updates;
     size_t n_normals, n_uniforms;
 

@@ -43,12 +43,14 @@ typedef struct {
     void (*aux)(SxSystem *system, double t, const double *state, double *aux);
 
     /* A flow gives its rates, and the solvers step it. `draws` is n_draws values of N(0,1)/√dt,
-     * or NULL to leave the noise out. The next three may be NULL: see the functions below. */
+     * or NULL to leave the noise out. The next four may be NULL: see the functions below. */
     void (*rates)(SxSystem *system, double t, const double *state, const double *draws,
                   double *rates);
     void (*rates_many)(SxSystem *system, double t, size_t count, const double *const *state,
                        double *const *rates);
     void (*jacobian)(SxSystem *system, double t, const double *state, double *jacobian);
+    void (*sensitivity)(SxSystem *system, double t, const double *state, size_t parameter,
+                        double *derivatives);
     /* The first time after `t`, on the way to `limit`, at which the rates jump; else `limit`. */
     double (*next_jump)(SxSystem *system, double t, double limit);
 
@@ -100,7 +102,12 @@ SxModel *sx_model_new(const SxModelSource *source, GError **error);
 SxModel *sx_model_ref(const SxModel *model);
 void sx_model_unref(SxModel *model);
 
-/* Whether it is a system of differential equations: it has rates, and is not a map. */
+/* Frees the names, suggestions, warnings and statements: for a build() that fails half way. The
+ * last unref calls the kind's finalize(), then this, then g_free(). */
+void sx_model_clear(SxModel *model);
+
+/* Whether it is a system of differential equations: it has rates, and is not a map and has
+ * no delays. */
 bool sx_model_is_flow(const SxModel *model);
 
 /* `parameters` is an object of names and numbers; one that it lacks has the model's own value. */

@@ -1,0 +1,109 @@
+/* The outputs are constant between jumps. Bisection on their values finds some jump, to the last
+ * bit, and interval arithmetic then proves that none came before it. Where it cannot, the stretch
+ * is halved and its near half searched first. */
+#include "expr/jumps.h"
+
+#include "expr/graph-private.h"
+#include "expr/tape-private.h"
+
+enum {
+    /* Bounds on an expression such as heav(t − t) never close in. Past this many halvings in one
+     * search, values alone decide. */
+    MAX_HALVINGS = 2000,
+};
+
+typedef struct {
+    SxMachine *machine;
+    size_t count;
+    double *before, *values;
+    SxRange *bounds;
+    unsigned halvings;
+} Search;
+
+static bool depends_on_time_alone(const SxGraph *graph, SxNode node)
+{
+    return (sx_graph_node(graph, node).inputs & ~SX_STEADY_INPUTS) == 1U << SX_INPUT_TIME;
+}
+
+SxTape *sx_jumps_tape_new(SxGraph *graph, const SxNode *nodes, size_t count,
+                          const SxNode *conditions, size_t n_conditions)
+{
+    g_autoptr(GArray) roots = g_array_new(false, false, sizeof(SxNode));
+
+    g_array_append_vals(roots, nodes, count);
+    for (size_t i = 0; i < n_conditions; i++)
+        g_array_append_vals(roots, &(SxNode){sx_graph_unary(graph, SX_OP_SIGN, conditions[i])}, 1);
+
+    g_autoptr(GArray) branches = sx_graph_branches(graph, (SxNode *)roots->data, roots->len, true);
+    for (unsigned i = branches->len; i-- > 0;)
+        if (!depends_on_time_alone(graph, g_array_index(branches, SxNode, i)))
+            g_array_remove_index_fast(branches, i);
+    return branches->len ? sx_tape_new(graph, (SxNode *)branches->data, branches->len) : NULL;
+}
+
+/* An output that is infinite or undefined belongs to a branch not taken, and is ignored. */
+static bool has_changed(Search *search, double t)
+{
+    sx_machine_evaluate(search->machine, t, NULL, search->values);
+    for (size_t i = 0; i < search->count; i++)
+        if (isfinite(search->before[i]) && search->values[i] != search->before[i])
+            return true;
+    return false;
+}
+
+static bool cannot_change(Search *search, double from, double to)
+{
+    sx_machine_enclose(search->machine, (SxRange){fmin(from, to), fmax(from, to)}, NULL,
+                       search->bounds);
+    for (size_t i = 0; i < search->count; i++)
+        if (isfinite(search->before[i]) && search->bounds[i].low < search->bounds[i].high)
+            return false;
+    return true;
+}
+
+/* Narrows a bracket until its ends are neighbours, or as good as that near 0. */
+static void bisect(Search *search, double *same, double *changed)
+{
+    for (int i = 0; i < 128; i++) {
+        double middle = *same + (*changed - *same) / 2;
+
+        if (middle == *same || middle == *changed)
+            break;
+        *(has_changed(search, middle) ? changed : same) = middle;
+    }
+}
+
+/* The first jump after `from` and up to `to`, or NaN. */
+static double first_jump(Search *search, double from, double to)
+{
+    double jump = NAN;
+
+    if (has_changed(search, to)) {
+        jump = to;
+        to = from;
+        bisect(search, &to, &jump);
+    }
+
+    double middle = from + (to - from) / 2;
+    if (middle == from || middle == to || search->halvings >= MAX_HALVINGS ||
+        cannot_change(search, from, to))
+        return jump;
+
+    search->halvings++;
+    double earlier = first_jump(search, from, middle);
+    if (isnan(earlier))
+        earlier = first_jump(search, middle, to);
+    return isnan(earlier) ? jump : earlier;
+}
+
+double sx_jumps_next(SxMachine *machine, double t, double limit)
+{
+    size_t count = machine->tape->n_outputs;
+    g_autofree double *values = g_new(double, 2 * count);
+    g_autofree SxRange *bounds = g_new(SxRange, count);
+    Search search = {machine, count, values, values + count, bounds};
+
+    sx_machine_evaluate(machine, t, NULL, search.before);
+    double jump = first_jump(&search, t, limit);
+    return isnan(jump) ? limit : jump;
+}

@@ -1,0 +1,13 @@
+/* Finding the times at which an expression jumps, however briefly. */
+#pragma once
+
+#include "expr/tape.h"
+
+/* A tape with an output that changes at each jump of `nodes` that depends on time alone, and when
+ * one of the `conditions` that does so changes sign. NULL if there are none. */
+SxTape *sx_jumps_tape_new(SxGraph *graph, const SxNode *nodes, size_t count,
+                          const SxNode *conditions, size_t n_conditions);
+
+/* For a machine of such a tape: the first number after `t`, on the way to `limit`, at which an
+ * output is not what it is at `t`; else `limit`. */
+double sx_jumps_next(SxMachine *machine, double t, double limit);

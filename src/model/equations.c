@@ -1,0 +1,120 @@
+/* The kind "equations": a model read from the text of an .ode file.
+ *
+ * What is here leaves out the noise, and takes a delayed variable at its present value. A run
+ * supplies both, through machines of its own. */
+#include "model/programs.h"
+
+typedef struct {
+    SxSystem system;
+    SxMachines machines;
+    double *delayed;
+} System;
+
+static void finalize(SxModel *model)
+{
+    sx_programs_free(((SxEquationsModel *)model)->programs);
+    sx_ode_clear(model);
+}
+
+static SxModel *build(const SxModelSource *source, GError **error)
+{
+    SxEquationsModel *self = g_new0(SxEquationsModel, 1);
+
+    if (!sx_ode_read(source, &self->model, error)) {
+        finalize(&self->model);
+        sx_model_clear(&self->model);
+        g_free(self);
+        return NULL;
+    }
+    self->programs = sx_programs_new(&self->model);
+    return &self->model;
+}
+
+static bool bind(SxSystem *system, GError **error)
+{
+    System *self = (System *)system;
+
+    if (!self->machines.system) {
+        sx_machines_init(&self->machines, system);
+        self->delayed = g_new0(double, system->model->equations->n_delays);
+        self->machines.inputs[SX_INPUT_DELAYED] = self->delayed;
+    }
+    sx_machines_touch(&self->machines, SX_INPUT_PARAMETER);
+    return true;
+}
+
+static void unbind(SxSystem *system)
+{
+    System *self = (System *)system;
+
+    sx_machines_clear(&self->machines);
+    g_free(self->delayed);
+}
+
+static SxMachines *machines_at(SxSystem *system, const double *state)
+{
+    System *self = (System *)system;
+    const SxEquations *equations = system->model->equations;
+
+    for (size_t i = 0; i < equations->n_delays; i++) {
+        self->delayed[i] = state[equations->delays[i].variable];
+        sx_machines_touch(&self->machines, SX_INPUT_DELAYED);
+    }
+    return &self->machines;
+}
+
+static void evaluate(SxSystem *system, size_t program, double t, const double *state,
+                     double *outputs)
+{
+    sx_machine_evaluate(sx_machines_get(machines_at(system, state), program), t, state, outputs);
+}
+
+static void start(SxSystem *system, const SxValue *item, size_t trial, double *state)
+{
+    evaluate(system, SX_PROGRAM_INITIAL, 0, state, state);
+}
+
+static void aux(SxSystem *system, double t, const double *state, double *values)
+{
+    evaluate(system, SX_PROGRAM_AUX, t, state, values);
+}
+
+static void rates(SxSystem *system, double t, const double *state, const double *draws,
+                  double *values)
+{
+    evaluate(system, SX_PROGRAM_RATES, t, state, values);
+}
+
+static void rates_many(SxSystem *system, double t, size_t count, const double *const *state,
+                       double *const *values)
+{
+    SxMachine *machine = sx_machines_get(&((System *)system)->machines, SX_PROGRAM_RATES);
+
+    sx_machine_evaluate_many(machine, t, count, state, values);
+}
+
+static void jacobian(SxSystem *system, double t, const double *state, double *matrix)
+{
+    sx_machines_jacobian(machines_at(system, state), t, state, matrix);
+}
+
+static void sensitivity(SxSystem *system, double t, const double *state, size_t parameter,
+                        double *derivatives)
+{
+    evaluate(system, sx_program_sensitivity(parameter), t, state, derivatives);
+}
+
+const SxModelKind sx_equations_kind = {
+    .name = "equations",
+    .build = build,
+    .finalize = finalize,
+    .system_size = sizeof(System),
+    .bind = bind,
+    .unbind = unbind,
+    .start = start,
+    .aux = aux,
+    .rates = rates,
+    .rates_many = rates_many,
+    .jacobian = jacobian,
+    .sensitivity = sensitivity,
+};

@@ -1,0 +1,256 @@
+#include "model/programs.h"
+
+#include "expr/jumps.h"
+#include "model/stages.h"
+
+typedef struct {
+    gsize compiled; /* for g_once_init_enter() */
+    SxTape *tape;
+} Program;
+
+struct SxPrograms {
+    Program *all;
+    size_t count;
+    GArray *positions; /* of size_t: where each output of the Jacobian's tape belongs */
+    bool drifts;       /* known once the jumps in time are compiled */
+};
+
+static SxPrograms *programs_of(const SxModel *model)
+{
+    return ((const SxEquationsModel *)model)->programs;
+}
+
+size_t sx_program_sensitivity(size_t parameter)
+{
+    return SX_N_FIXED_PROGRAMS + parameter;
+}
+
+size_t sx_program_assignments(const SxModel *model, size_t event)
+{
+    return sx_program_sensitivity(model->n_parameters) + event;
+}
+
+SxPrograms *sx_programs_new(const SxModel *model)
+{
+    SxPrograms *programs = g_new0(SxPrograms, 1);
+
+    programs->count = sx_program_assignments(model, model->n_events) + 1;
+    programs->all = g_new0(Program, programs->count);
+    programs->positions = g_array_new(false, false, sizeof(size_t));
+    return programs;
+}
+
+void sx_programs_free(SxPrograms *programs)
+{
+    if (!programs)
+        return;
+    for (size_t i = 0; i < programs->count; i++)
+        sx_tape_unref(programs->all[i].tape);
+    g_free(programs->all);
+    g_array_unref(programs->positions);
+    g_free(programs);
+}
+
+static SxNode *list_conditions(const SxModel *model)
+{
+    SxNode *conditions = g_new(SxNode, model->n_events);
+
+    for (size_t i = 0; i < model->n_events; i++)
+        conditions[i] = model->equations->events[i].condition;
+    return conditions;
+}
+
+static SxTape *compile_delays(const SxEquations *equations, bool lags)
+{
+    g_autofree SxNode *nodes = g_new(SxNode, equations->n_delays);
+
+    for (size_t i = 0; i < equations->n_delays; i++)
+        nodes[i] = lags ? equations->delays[i].lag : equations->delays[i].history;
+    return sx_tape_new(equations->graph, nodes, equations->n_delays);
+}
+
+static SxTape *compile_assignments(const SxModel *model, size_t which)
+{
+    SxEvent event = sx_equations_event(model, which);
+    g_autofree SxNode *values = g_new(SxNode, event.n_assignments);
+
+    for (size_t i = 0; i < event.n_assignments; i++)
+        values[i] = event.assignments[i].value;
+    return sx_tape_new(model->equations->graph, values, event.n_assignments);
+}
+
+static bool is_zero(const SxGraph *graph, SxNode node)
+{
+    double value;
+
+    return sx_graph_is_constant(graph, node, &value) && value == 0;
+}
+
+static SxTape *compile_jacobian(const SxModel *model, SxGraph *graph)
+{
+    size_t n = model->n_variables;
+    g_autofree SxNode *column = g_new(SxNode, n);
+    g_autoptr(GArray) entries = g_array_new(false, false, sizeof(SxNode));
+
+    for (size_t j = 0; j < n; j++) {
+        sx_graph_derive(graph, model->equations->rates, n, sx_graph_input(graph, SX_INPUT_STATE, j),
+                        column);
+        for (size_t i = 0; i < n; i++) {
+            if (!is_zero(graph, column[i])) {
+                g_array_append_val(entries, column[i]);
+                g_array_append_vals(programs_of(model)->positions, &(size_t){i * n + j}, 1);
+            }
+        }
+    }
+    return sx_tape_new(graph, (SxNode *)entries->data, entries->len);
+}
+
+static SxTape *compile_time_jumps(const SxModel *model, SxGraph *graph)
+{
+    const SxNode *rates = model->equations->rates;
+    size_t n = model->n_variables;
+    g_autofree SxNode *conditions = list_conditions(model), *slopes = g_new(SxNode, n);
+
+    sx_graph_derive(graph, rates, n, sx_graph_input(graph, SX_INPUT_TIME, 0), slopes);
+    for (size_t i = 0; i < n; i++)
+        programs_of(model)->drifts |= !is_zero(graph, slopes[i]);
+    if (model->equations->discrete)
+        return NULL;
+    return sx_jumps_tape_new(graph, rates, n, conditions, model->n_events);
+}
+
+/* One number that is different, in all likelihood, for each combination of branches. */
+static SxTape *compile_state_jumps(const SxModel *model, SxGraph *graph)
+{
+    g_autoptr(GArray) branches =
+        sx_graph_branches(graph, model->equations->rates, model->n_variables, false);
+    SxNode sum = sx_graph_constant(graph, 0);
+
+    for (unsigned i = 0; i < branches->len; i++) {
+        SxNode branch = g_array_index(branches, SxNode, i);
+        SxNode weight = sx_graph_constant(graph, sqrt(i + G_PI));
+
+        if (sx_graph_depends_on(graph, branch, SX_INPUT_STATE))
+            sum = sx_graph_binary(graph, SX_OP_ADD, sum,
+                                  sx_graph_binary(graph, SX_OP_MUL, weight, branch));
+    }
+    return is_zero(graph, sum) ? NULL : sx_tape_new(graph, &sum, 1);
+}
+
+/* The programs that need new nodes, and so a graph of their own. */
+static SxTape *compile_derived(const SxModel *model, size_t program)
+{
+    const SxEquations *equations = model->equations;
+    size_t n = model->n_variables;
+    g_autoptr(SxGraph) graph = sx_graph_copy(equations->graph);
+    g_autofree SxNode *nodes = g_new(SxNode, n);
+
+    if (program == SX_PROGRAM_JACOBIAN)
+        return compile_jacobian(model, graph);
+    if (program == SX_PROGRAM_TIME_JUMPS)
+        return compile_time_jumps(model, graph);
+    if (program == SX_PROGRAM_STATE_JUMPS)
+        return compile_state_jumps(model, graph);
+    if (program >= SX_N_FIXED_PROGRAMS) {
+        SxNode parameter = sx_graph_input(graph, SX_INPUT_PARAMETER, program - SX_N_FIXED_PROGRAMS);
+
+        sx_graph_derive(graph, equations->rates, n, parameter, nodes);
+        return sx_tape_new(graph, nodes, n);
+    }
+    /* A map may be chaotic or count in whole numbers, so it is computed exactly as written. */
+    if (equations->discrete)
+        return sx_tape_new(graph, equations->rates, n);
+    sx_graph_relax(graph, equations->rates, n, nodes);
+    return program == SX_PROGRAM_RATES ? sx_tape_new(graph, nodes, n)
+                                       : sx_stages_compile(graph, nodes, n, program);
+}
+
+static SxTape *compile(const SxModel *model, size_t program)
+{
+    const SxEquations *equations = model->equations;
+    size_t first_event = sx_program_assignments(model, 0);
+    g_autofree SxNode *conditions = NULL;
+
+    if (program >= first_event)
+        return compile_assignments(model, program - first_event);
+    switch (program) {
+    case SX_PROGRAM_AUX:
+        return sx_tape_new(equations->graph, equations->aux, model->n_aux);
+    case SX_PROGRAM_INITIAL:
+        return sx_tape_new(equations->graph, equations->initial, model->n_variables);
+    case SX_PROGRAM_CONDITIONS:
+        conditions = list_conditions(model);
+        return sx_tape_new(equations->graph, conditions, model->n_events);
+    case SX_PROGRAM_LAGS:
+    case SX_PROGRAM_HISTORIES:
+        return compile_delays(equations, program == SX_PROGRAM_LAGS);
+    default:
+        return compile_derived(model, program);
+    }
+}
+
+const SxTape *sx_program_tape(const SxModel *model, size_t program)
+{
+    Program *entry = &programs_of(model)->all[program];
+
+    if (g_once_init_enter(&entry->compiled)) {
+        entry->tape = compile(model, program);
+        g_once_init_leave(&entry->compiled, true);
+    }
+    return entry->tape;
+}
+
+bool sx_program_drifts(const SxModel *model)
+{
+    sx_program_tape(model, SX_PROGRAM_TIME_JUMPS);
+    return programs_of(model)->drifts;
+}
+
+void sx_machines_init(SxMachines *machines, const SxSystem *system)
+{
+    *machines = (SxMachines){
+        .system = system,
+        .inputs[SX_INPUT_PARAMETER] = system->parameters,
+        .now = 1,
+        .slots = g_new0(struct SxMachineSlot, programs_of(system->model)->count),
+    };
+}
+
+void sx_machines_clear(SxMachines *machines)
+{
+    for (size_t i = 0; machines->slots && i < programs_of(machines->system->model)->count; i++)
+        sx_machine_free(machines->slots[i].machine);
+    g_clear_pointer(&machines->slots, g_free);
+    g_clear_pointer(&machines->entries, g_free);
+}
+
+SxMachine *sx_machines_load(SxMachines *machines, size_t program)
+{
+    struct SxMachineSlot *slot = &machines->slots[program];
+    const SxTape *tape = slot->loaded ? NULL : sx_program_tape(machines->system->model, program);
+
+    if (tape) {
+        slot->machine = sx_machine_new(tape);
+        sx_machine_set_seed(slot->machine, machines->system->seed);
+    }
+    for (SxInputKind kind = 0; slot->machine && kind < SX_N_INPUT_KINDS; kind++)
+        if (machines->inputs[kind] && (tape || machines->changed[kind] > slot->loaded))
+            sx_machine_set_inputs(slot->machine, kind, machines->inputs[kind]);
+    slot->loaded = machines->now;
+    return slot->machine;
+}
+
+void sx_machines_jacobian(SxMachines *machines, double t, const double *state, double *jacobian)
+{
+    const SxModel *model = machines->system->model;
+    SxMachine *machine = sx_machines_get(machines, SX_PROGRAM_JACOBIAN);
+    const GArray *positions = programs_of(model)->positions;
+
+    if (!machines->entries)
+        machines->entries = g_new(double, positions->len + 1);
+    sx_machine_evaluate(machine, t, state, machines->entries);
+    for (size_t i = 0; i < model->n_variables * model->n_variables; i++)
+        jacobian[i] = 0;
+    for (unsigned i = 0; i < positions->len; i++)
+        jacobian[g_array_index(positions, size_t, i)] = machines->entries[i];
+}

@@ -1,0 +1,106 @@
+/* The tapes of a model made of equations, and machines for them.
+ *
+ * Each tape is compiled when some thread first asks for it, and then shared by all. */
+#pragma once
+
+#include "model/equations.h"
+
+extern const SxModelKind sx_equations_kind;
+
+typedef enum {
+    SX_PROGRAM_RATES,
+    SX_PROGRAM_AUX,
+    SX_PROGRAM_INITIAL,
+    SX_PROGRAM_JACOBIAN,   /* the entries that are not always zero */
+    SX_PROGRAM_CONDITIONS, /* of the events */
+    SX_PROGRAM_LAGS,       /* of the delays */
+    SX_PROGRAM_HISTORIES,
+    SX_PROGRAM_TIME_JUMPS,  /* for sx_jumps_next(); absent if there are none */
+    SX_PROGRAM_STATE_JUMPS, /* changes when the state crosses a jump; absent if there are none */
+
+    /* A whole step, from one state to the next. It reads the step inputs below. */
+    SX_PROGRAM_EULER, /* for a map, one iteration */
+    SX_PROGRAM_RK4,
+    SX_PROGRAM_CHECKED, /* fifth order; one more output, its error as a share of the tolerance */
+
+    SX_N_FIXED_PROGRAMS, /* the rest are numbered by the functions below */
+} SxProgram;
+
+/* The inputs of kind SX_INPUT_STEP. */
+enum {
+    SX_STEP_DT,
+    SX_STEP_LENGTH,   /* negative for a step backwards */
+    SX_STEP_EARLIEST, /* the stages see no time outside these two */
+    SX_STEP_LATEST,
+    SX_STEP_RELATIVE,
+    SX_STEP_ABSOLUTE,
+    SX_N_STEP_INPUTS,
+};
+
+/* The derivatives of the rates with respect to a parameter. */
+size_t sx_program_sensitivity(size_t parameter);
+
+/* An event. The one after the last stands for the updates. */
+static inline SxEvent sx_equations_event(const SxModel *model, size_t which)
+{
+    const SxEquations *equations = model->equations;
+
+    if (which < model->n_events)
+        return equations->events[which];
+    return (SxEvent){.assignments = equations->updates, .n_assignments = equations->n_updates};
+}
+
+/* The values of its assignments. */
+size_t sx_program_assignments(const SxModel *model, size_t event);
+
+typedef struct SxPrograms SxPrograms;
+
+/* An SxModel of this kind. */
+typedef struct {
+    SxModel model;
+    SxPrograms *programs;
+} SxEquationsModel;
+
+SxPrograms *sx_programs_new(const SxModel *model);
+void sx_programs_free(SxPrograms *programs);
+
+/* NULL if the program is absent. It lives as long as the model. */
+const SxTape *sx_program_tape(const SxModel *model, size_t program);
+
+/* Whether the rates change with time between their jumps. */
+bool sx_program_drifts(const SxModel *model);
+
+/* One thread's machines for a model, and the inputs that they share. */
+typedef struct {
+    const SxSystem *system; /* its model and its seed */
+    /* By kind; NULL for the state, the time and whatever keeps a new machine's values. */
+    const double *inputs[SX_N_INPUT_KINDS];
+    uint64_t now, changed[SX_N_INPUT_KINDS]; /* a count of changes, and each kind's latest */
+
+    struct SxMachineSlot {
+        SxMachine *machine;
+        uint64_t loaded;
+    } * slots;
+    double *entries; /* of the Jacobian */
+} SxMachines;
+
+void sx_machines_init(SxMachines *machines, const SxSystem *system);
+void sx_machines_clear(SxMachines *machines);
+
+/* Says that the values behind `inputs[kind]` have changed. */
+static inline void sx_machines_touch(SxMachines *machines, SxInputKind kind)
+{
+    machines->changed[kind] = ++machines->now;
+}
+
+SxMachine *sx_machines_load(SxMachines *machines, size_t program);
+
+/* The machine for a program, with the current inputs; NULL if the program is absent. */
+static inline SxMachine *sx_machines_get(SxMachines *machines, size_t program)
+{
+    struct SxMachineSlot slot = machines->slots[program];
+
+    return slot.loaded == machines->now ? slot.machine : sx_machines_load(machines, program);
+}
+
+void sx_machines_jacobian(SxMachines *machines, double t, const double *state, double *jacobian);

@@ -1,0 +1,391 @@
+/* Steps chosen to meet a tolerance, by GSL's Cash–Karp pair and its backward differences.
+ *
+ * Every few steps, a review asks why the steps are as short as they are. If stability limits them,
+ * the model is stiff there. If nothing smooth explains it, the state is sliding along a jump, where
+ * no tolerance can be met; short fixed steps then chatter across the jump, which on average is
+ * Filippov's solution.
+ *
+ * GSL sees time measured from the last restart. Steps may therefore be far shorter than the
+ * rounding of t, as they must be when an exponential integrate-and-fire neuron spikes. */
+#include "solve/dense.h"
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_odeiv2.h>
+
+enum {
+    REVIEW_EVERY = 32,  /* steps */
+    MAX_ROWS = 1 << 14, /* in one step, so that cancelling is noticed */
+    POWER_ITERATIONS = 4,
+    MAX_STIFF_SIZE = 2000, /* the stiff method factorises a dense matrix */
+    FIRST_SLIDE = 64,      /* steps; doubled each time that the sliding has not ended */
+    LONGEST_SLIDE = 4096,
+};
+
+/* The step times the largest eigenvalue. Cash–Karp is stable up to about 3.7. */
+#define STIFF_ABOVE 2.0
+#define EASY_BELOW 0.5
+#define UNEXPLAINED_BELOW 0.01
+
+/* Changing to the stiff method must save at least this many steps, and more for a large model. */
+#define WORTHWHILE_STEPS 500
+
+/* Shares of the whole run: the longest step while an input drifts, and the step while sliding. */
+#define DRIFTING_SHARE 1e-3
+#define SLIDING_SHARE 5e-5
+
+typedef enum {
+    EXPLICIT,
+    STIFF,
+    SLIDING,
+} Mode;
+
+struct SxAdaptive {
+    SxRun *run;
+    gsl_odeiv2_system system;
+    gsl_odeiv2_driver *drivers[2]; /* by mode, made when needed */
+    SxDense dense;
+    bool jumpy, drifts; /* the rates may jump with the state; they may drift with time */
+    double *probe;      /* tends to the fastest eigenvector */
+
+    Mode mode;
+    bool restart;
+    double origin, elapsed, h;
+    size_t culprit; /* a variable whose rate has lately not been finite */
+
+    size_t steps;
+    double covered;             /* since the last review */
+    unsigned verdicts;          /* reviews in a row that called for the other method */
+    unsigned slide, slide_left; /* in steps */
+    double sliding_step;
+};
+
+static int give_rates(double elapsed, const double *state, double *rates, void *data)
+{
+    SxAdaptive *self = data;
+
+    sx_run_rates(self->run, self->origin + elapsed, state, rates);
+    for (size_t i = 0; i < self->system.dimension; i++) {
+        if (!isfinite(rates[i])) {
+            self->culprit = i;
+            return GSL_EDOM; /* GSL tries half the step */
+        }
+    }
+    return GSL_SUCCESS;
+}
+
+/* The matrix only steers Newton's iteration, so an infinite slope can be left out. The backward
+ * differences do not use the derivative in time. */
+static int give_jacobian(double elapsed, const double *state, double *jacobian, double *by_time,
+                         void *data)
+{
+    SxAdaptive *self = data;
+    size_t n = self->system.dimension;
+
+    sx_run_jacobian(self->run, self->origin + elapsed, state, jacobian);
+    for (size_t i = 0; i < n * n; i++)
+        if (!isfinite(jacobian[i]))
+            jacobian[i] = 0;
+    for (size_t i = 0; by_time && i < n; i++)
+        by_time[i] = 0;
+    return GSL_SUCCESS;
+}
+
+static void change_mode(SxAdaptive *self, Mode mode)
+{
+    self->mode = mode;
+    self->restart = true;
+    self->verdicts = 0;
+    self->covered = 0;
+}
+
+static Mode usual_mode(const SxRun *run)
+{
+    return run->settings.method == SX_METHOD_STIFF && run->n <= MAX_STIFF_SIZE ? STIFF : EXPLICIT;
+}
+
+void sx_adaptive_forget(SxAdaptive *self)
+{
+    if (!self)
+        return;
+    change_mode(self, usual_mode(self->run));
+    self->h = self->run->direction * self->run->settings.dt;
+    self->culprit = SX_NONE;
+    self->steps = self->slide = 0;
+    memset(self->probe, 0, self->run->n * sizeof(double));
+}
+
+static SxAdaptive *adaptive_new(SxRun *run)
+{
+    SxAdaptive *self = g_new0(SxAdaptive, 1);
+
+    self->run = run;
+    self->system = (gsl_odeiv2_system){give_rates, give_jacobian, run->n, self};
+    self->probe = g_new(double, run->n);
+    self->jumpy = !run->equations || sx_program_tape(run->model, SX_PROGRAM_STATE_JUMPS);
+    self->drifts = !run->settings.frozen &&
+                   (run->equations ? sx_program_drifts(run->model) : !run->model->autonomous);
+    sx_dense_init(&self->dense, run->n);
+    sx_adaptive_forget(self);
+    return self;
+}
+
+void sx_adaptive_free(SxAdaptive *self)
+{
+    if (!self)
+        return;
+    for (size_t i = 0; i < G_N_ELEMENTS(self->drivers); i++)
+        g_clear_pointer(&self->drivers[i], gsl_odeiv2_driver_free);
+    sx_dense_clear(&self->dense);
+    g_free(self->probe);
+    g_free(self);
+}
+
+size_t sx_adaptive_count(const SxAdaptive *self)
+{
+    return self ? self->steps : 0;
+}
+
+static double run_span(const SxRun *run)
+{
+    return fabs(run->settings.t_end - run->settings.t_start);
+}
+
+/* The size below which a variable counts as zero. */
+static double scale_of(const SxRun *run, size_t i)
+{
+    return fabs(run->state[i]) + run->settings.absolute / run->settings.relative;
+}
+
+/* The magnitude of the Jacobian's largest eigenvalue, by power iteration on differences. */
+static double estimate_fastest_rate(SxAdaptive *self)
+{
+    const double nudge = 1e-8;
+    SxRun *run = self->run;
+    double *rates = run->stages, *point = rates + run->n, *moved = point + run->n, growth = 1;
+
+    sx_run_rates(run, run->t, run->state, rates);
+    for (int k = 0; k < POWER_ITERATIONS; k++) {
+        double norm = 0;
+
+        /* The small addition keeps every direction present, the first time too. */
+        for (size_t i = 0; i < run->n; i++) {
+            double part =
+                self->probe[i] + (k ? 0 : 1e-3 * (double)(i * i % 7 + 1) * (i % 2 ? 1 : -1));
+            point[i] = run->state[i] + nudge * scale_of(run, i) * part;
+        }
+        sx_run_rates(run, run->t, point, moved);
+        for (size_t i = 0; i < run->n; i++) {
+            self->probe[i] = (moved[i] - rates[i]) / (nudge * scale_of(run, i));
+            norm += fabs(self->probe[i]);
+        }
+        bool usable = norm > 0 && isfinite(norm);
+        for (size_t i = 0; i < run->n; i++)
+            self->probe[i] = usable ? self->probe[i] / norm : 0;
+        if (!usable)
+            return 0;
+        growth *= norm;
+    }
+    return pow(growth, 1.0 / POWER_ITERATIONS);
+}
+
+/* A bound on that eigenvalue which, unlike a difference, does not see jumps. */
+static double bound_fastest_rate(SxAdaptive *self)
+{
+    SxRun *run = self->run;
+    double bound = 0;
+
+    if (run->n > MAX_STIFF_SIZE)
+        return 0;
+
+    g_autofree double *jacobian = g_new(double, run->n * run->n);
+    give_jacobian(run->t - self->origin, run->state, jacobian, NULL, self);
+    for (size_t i = 0; i < run->n; i++) {
+        double sum = 0;
+
+        for (size_t j = 0; j < run->n; j++)
+            sum += sqrt(fabs(jacobian[i * run->n + j] * jacobian[j * run->n + i]));
+        bound = fmax(bound, sum);
+    }
+    return bound;
+}
+
+static bool begin_sliding(SxAdaptive *self, double mean_step)
+{
+    const SxRun *run = self->run;
+    double step = fmin(run->settings.dt / 8, SLIDING_SHARE * run_span(run));
+
+    if (!self->jumpy || mean_step > step / 8)
+        return false;
+
+    double rate = bound_fastest_rate(self);
+    if (mean_step * rate > UNEXPLAINED_BELOW)
+        return false;
+    self->sliding_step = fmin(step, 0.1 / rate);
+    self->slide = self->slide_left = CLAMP(2 * self->slide, FIRST_SLIDE, LONGEST_SLIDE);
+    change_mode(self, SLIDING);
+    return true;
+}
+
+static bool other_method_is_better(SxAdaptive *self, double mean_step)
+{
+    const SxRun *run = self->run;
+    double size = (double)run->n;
+
+    if (self->mode == STIFF)
+        return usual_mode(run) != STIFF && mean_step * estimate_fastest_rate(self) < EASY_BELOW;
+    if (usual_mode(run) == STIFF)
+        return true;
+
+    /* Held noise restarts the method at every row. */
+    double ahead = run->lockstep ? run->settings.dt : fabs(run->settings.t_end - run->t);
+    return run->n <= MAX_STIFF_SIZE && ahead > (WORTHWHILE_STEPS + size * size) * mean_step &&
+           mean_step * estimate_fastest_rate(self) > STIFF_ABOVE;
+}
+
+static void review(SxAdaptive *self)
+{
+    double mean_step = self->covered / REVIEW_EVERY;
+
+    self->covered = 0;
+    self->culprit = SX_NONE;
+    if (mean_step == 0 || begin_sliding(self, mean_step))
+        return;
+    self->slide /= 2;
+    self->verdicts = other_method_is_better(self, mean_step) ? self->verdicts + 1 : 0;
+    if (self->verdicts >= 2)
+        change_mode(self, self->mode == STIFF ? EXPLICIT : STIFF);
+}
+
+static gsl_odeiv2_driver *prepare_driver(SxAdaptive *self)
+{
+    SxRun *run = self->run;
+    gsl_odeiv2_driver **driver = &self->drivers[self->mode];
+
+    if (!*driver)
+        *driver = gsl_odeiv2_driver_alloc_y_new(
+            &self->system, self->mode == STIFF ? gsl_odeiv2_step_msbdf : gsl_odeiv2_step_rkck,
+            run->settings.dt, run->settings.absolute, run->settings.relative);
+    if (self->restart || fabs(self->h) < 1e-10 * fabs(self->elapsed)) {
+        gsl_odeiv2_driver_reset(*driver);
+        self->restart = false;
+        self->origin = run->t;
+        self->elapsed = 0;
+        self->h = run->direction * fmin(fabs(self->h), run->settings.dt);
+        sx_dense_remember(&self->dense, 0, run->state, true);
+    }
+    return *driver;
+}
+
+static bool step_by_gsl(SxAdaptive *self, double limit, double longest)
+{
+    SxRun *run = self->run;
+    gsl_odeiv2_driver *driver = prepare_driver(self);
+    double from = self->elapsed, to = limit - self->origin;
+
+    self->h = run->direction * fmin(fabs(self->h), longest);
+    memcpy(run->next, run->state, run->n * sizeof(double));
+    if (run->direction * (to - from) <= 0 ||
+        gsl_odeiv2_evolve_apply(driver->e, driver->c, driver->s, &self->system, &self->elapsed, to,
+                                &self->h, run->next) != GSL_SUCCESS ||
+        self->elapsed == from)
+        return false;
+
+    double t = self->origin + self->elapsed;
+    run->length = self->elapsed - from;
+    run->t_next = self->elapsed == to || run->direction * (limit - t) < 0 ? limit : t;
+    self->dense.ready = false;
+    sx_dense_remember(&self->dense, self->elapsed, run->next, self->mode == EXPLICIT);
+
+    /* Pressed against the edge of where the model is defined, steps change nothing. */
+    return self->culprit == SX_NONE || run->t_next != run->t ||
+           memcmp(run->next, run->state, run->n * sizeof(double)) != 0;
+}
+
+/* A step that was accepted across a jump of the rates may have missed a whole pulse. */
+static bool strode_over_jump(SxRun *run)
+{
+    double before, after;
+
+    if (!run->equations || !run->adaptive->jumpy || fabs(run->length) <= run->settings.dt)
+        return false;
+    sx_run_evaluate(run, SX_PROGRAM_STATE_JUMPS, run->t, run->state, &before);
+    sx_run_evaluate(run, SX_PROGRAM_STATE_JUMPS, run->t_next, run->next, &after);
+    return islessgreater(before, after);
+}
+
+static double longest_step(const SxAdaptive *self)
+{
+    const SxRun *run = self->run;
+    double dt = run->settings.dt;
+
+    if (run->history)
+        return CLAMP(sx_history_shortest_lag(run->history), dt / 64, dt);
+    return self->drifts ? CLAMP(DRIFTING_SHARE * run_span(run), dt, MAX_ROWS * dt) : MAX_ROWS * dt;
+}
+
+static bool slide(SxAdaptive *self, double limit)
+{
+    SxRun *run = self->run;
+    double t = run->t + run->direction * self->sliding_step;
+
+    self->slide_left--;
+    self->h = run->direction * self->sliding_step;
+    return sx_fixed_stepper.step(run, run->direction * (limit - t) > 0 ? t : limit);
+}
+
+/* Tries a failed step again: afresh, and then without the stiff method, which fails at jumps. */
+static bool step_somehow(SxAdaptive *self, double limit, double longest)
+{
+    SxRun *run = self->run;
+
+    for (unsigned attempt = 0; attempt < 3; attempt++) {
+        if (step_by_gsl(self, limit, longest))
+            return true;
+        change_mode(self, attempt == 0 ? self->mode : EXPLICIT);
+        self->h = run->direction * run->settings.dt;
+    }
+    return sx_run_fail(run, self->culprit);
+}
+
+static bool step(SxRun *run, double limit)
+{
+    if (!run->adaptive)
+        run->adaptive = adaptive_new(run);
+
+    SxAdaptive *self = run->adaptive;
+    if (self->mode == SLIDING && self->slide_left == 0)
+        change_mode(self, EXPLICIT);
+    if (self->mode != SLIDING && ++self->steps % REVIEW_EVERY == 0)
+        review(self);
+    if (self->mode == SLIDING)
+        return slide(self, limit);
+
+    self->restart |= run->broken;
+    if (!step_somehow(self, limit, longest_step(self)))
+        return false;
+    while (strode_over_jump(run)) {
+        self->restart = true;
+        if (!step_somehow(self, limit, run->settings.dt))
+            return false;
+    }
+    self->covered += fabs(run->length);
+    return true;
+}
+
+static void at(SxRun *run, double fraction, double *state)
+{
+    SxAdaptive *self = run->adaptive;
+
+    if (self->mode == SLIDING) {
+        sx_fixed_stepper.at(run, fraction, state);
+        return;
+    }
+    if (!self->dense.ready && self->mode == STIFF)
+        sx_dense_fit_past(&self->dense);
+    else if (!self->dense.ready)
+        sx_dense_fit_rates(&self->dense, run, self->drivers[EXPLICIT]->e->dydt_in,
+                           self->drivers[EXPLICIT]->e->dydt_out);
+    sx_dense_at(&self->dense, fraction, state);
+}
+
+const SxStepper sx_adaptive_stepper = {step, at};

@@ -1,0 +1,65 @@
+/* Euler's method, which with held noise is Euler–Maruyama; classical Runge–Kutta; and maps.
+ *
+ * For equations the whole step is one tape. Other kinds, and equations with delays, are asked for
+ * their rates at each stage; so are equations where the tape fails, in case a stage has a limit.
+ * The state within a step is that of a shorter step. */
+#include "solve/run.h"
+
+static bool step_by_tape(SxRun *run, bool euler, double h, double *result)
+{
+    double *inputs = run->step_inputs;
+    SxRange times = run->piece.times;
+
+    if (inputs[SX_STEP_LENGTH] != h || inputs[SX_STEP_EARLIEST] != times.low ||
+        inputs[SX_STEP_LATEST] != times.high) {
+        inputs[SX_STEP_LENGTH] = h;
+        inputs[SX_STEP_EARLIEST] = times.low;
+        inputs[SX_STEP_LATEST] = times.high;
+        sx_machines_touch(&run->machines, SX_INPUT_STEP);
+    }
+    sx_machine_evaluate(sx_machines_get(&run->machines, euler ? SX_PROGRAM_EULER : SX_PROGRAM_RK4),
+                        run->t, run->state, result);
+    return sx_run_find_failure(run, result) == SX_NONE;
+}
+
+static void add_scaled(size_t n, const double *x, double a, const double *y, double *sum)
+{
+    for (size_t i = 0; i < n; i++)
+        sum[i] = x[i] + a * y[i];
+}
+
+static void step_by_stages(SxRun *run, bool euler, double h, double *result)
+{
+    static const double times[] = {0.5, 0.5, 1}, weights[] = {2, 2, 1};
+    size_t n = run->n;
+    double *sum = run->stages, *slope = sum + n, *point = slope + n;
+
+    sx_run_rates(run, run->t, run->state, sum);
+    for (size_t s = 0; s < G_N_ELEMENTS(times) && !euler; s++) {
+        add_scaled(n, run->state, times[s] * h, s ? slope : sum, point);
+        sx_run_rates(run, run->t + times[s] * h, point, slope);
+        add_scaled(n, sum, weights[s], slope, sum);
+    }
+    add_scaled(n, run->state, euler ? h : h / 6, sum, result);
+}
+
+static void at(SxRun *run, double fraction, double *state)
+{
+    bool euler = run->settings.method == SX_METHOD_EULER;
+
+    if (run->equations && run->equations->discrete)
+        sx_run_rates(run, run->t, run->state, state);
+    else if (!run->equations || run->history ||
+             !step_by_tape(run, euler, fraction * run->length, state))
+        step_by_stages(run, euler, fraction * run->length, state);
+}
+
+static bool step(SxRun *run, double limit)
+{
+    run->length = sx_run_length(run, run->t, limit);
+    run->t_next = limit;
+    at(run, 1, run->next);
+    return true;
+}
+
+const SxStepper sx_fixed_stepper = {step, at};

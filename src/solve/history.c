@@ -1,0 +1,182 @@
+/* The past of the delayed variables.
+ *
+ * Every step leaves a record of their values and rates, between which they are cubic Hermite
+ * polynomials: fourth order, like the step. A jump leaves two records at one time. */
+#include "solve/run.h"
+
+enum {
+    FIRST_PRUNING = 4096 /* records */
+};
+
+typedef struct {
+    double value, rate;
+} Sample;
+
+struct SxHistory {
+    size_t n_delays;
+    GArray *times;   /* of double */
+    GArray *samples; /* of Sample, n_delays for each time */
+    bool steady;     /* the lags cannot grow, so what is older than the longest can go */
+    size_t pruning;  /* the number of records at which it next does */
+    size_t *cursors; /* the record that each delay used last */
+    double *lags, *delayed, *before, *rates;
+};
+
+static bool lags_are_steady(const SxRun *run)
+{
+    const SxEquations *equations = run->equations;
+
+    for (size_t i = 0; i < equations->n_delays; i++) {
+        for (SxInputKind kind = 0; kind < SX_N_INPUT_KINDS; kind++) {
+            bool steady =
+                kind == SX_INPUT_STEP || (kind == SX_INPUT_PARAMETER && !run->model->n_events);
+            if (!steady && sx_graph_depends_on(equations->graph, equations->delays[i].lag, kind))
+                return false;
+        }
+    }
+    return true;
+}
+
+SxHistory *sx_history_new(const SxRun *run)
+{
+    size_t n = run->equations->n_delays;
+    SxHistory *history = g_new(SxHistory, 1);
+
+    *history = (SxHistory){
+        .n_delays = n,
+        .times = g_array_new(false, false, sizeof(double)),
+        .samples = g_array_new(false, false, sizeof(Sample)),
+        .steady = lags_are_steady(run),
+        .pruning = FIRST_PRUNING,
+        .cursors = g_new0(size_t, n),
+        .lags = g_new0(double, 3 * n + run->n),
+    };
+    history->delayed = history->lags + n;
+    history->before = history->delayed + n;
+    history->rates = history->before + n;
+    return history;
+}
+
+void sx_history_free(SxHistory *history)
+{
+    if (!history)
+        return;
+    g_array_unref(history->times);
+    g_array_unref(history->samples);
+    g_free(history->cursors);
+    g_free(history->lags);
+    g_free(history);
+}
+
+void sx_history_forget(SxHistory *history)
+{
+    g_array_set_size(history->times, 0);
+    g_array_set_size(history->samples, 0);
+}
+
+/* The last record that is not after `t`, or the first. */
+static size_t find_record(const SxHistory *history, size_t from, double t)
+{
+    const double *times = (const double *)history->times->data;
+    size_t last = history->times->len - 1, record = MIN(from, last);
+
+    while (record < last && times[record + 1] <= t)
+        record++;
+    while (record > 0 && times[record] > t)
+        record--;
+    return record;
+}
+
+static void prune(SxHistory *history, double t)
+{
+    double longest = 0;
+
+    for (size_t i = 0; i < history->n_delays; i++)
+        longest = fmax(longest, history->lags[i]);
+
+    size_t old = find_record(history, 0, t - 2 * longest);
+    g_array_remove_range(history->times, 0, old);
+    g_array_remove_range(history->samples, 0, old * history->n_delays);
+    history->pruning = FIRST_PRUNING + 2 * (size_t)history->times->len;
+}
+
+void sx_history_record(SxRun *run)
+{
+    SxHistory *history = run->history;
+
+    sx_run_rates(run, run->t, run->state, history->rates);
+    g_array_append_val(history->times, run->t);
+    for (size_t i = 0; i < history->n_delays; i++) {
+        size_t variable = run->equations->delays[i].variable;
+        Sample sample = {run->state[variable], history->rates[variable]};
+
+        g_array_append_val(history->samples, sample);
+    }
+    if (history->steady && history->times->len >= history->pruning)
+        prune(history, run->t);
+}
+
+/* A delayed variable at the time `then`, given its value `now` at `t`. */
+static double look_back(SxRun *run, size_t delay, double then, double t, double now)
+{
+    SxHistory *history = run->history;
+
+    if (history->times->len == 0)
+        return now;
+
+    size_t record = history->cursors[delay] = find_record(history, history->cursors[delay], then);
+    const double *times = &g_array_index(history->times, double, record);
+    const Sample *a = &g_array_index(history->samples, Sample, record * history->n_delays + delay);
+
+    /* A lag shorter than the step reaches into the step itself. */
+    if (record + 1 == history->times->len) {
+        double u = t > times[0] ? (then - times[0]) / (t - times[0]) : 1;
+        return a->value + u * (now - a->value);
+    }
+
+    const Sample *b = a + history->n_delays;
+    double h = times[1] - times[0], u = h > 0 ? (then - times[0]) / h : 1;
+    double rise = b->value - a->value;
+    if (run->equations->discrete)
+        return u < 0.5 ? a->value : b->value;
+    return a->value + u * rise +
+           u * (1 - u) * ((1 - u) * (h * a->rate - rise) - u * (h * b->rate - rise));
+}
+
+void sx_history_recall(SxRun *run, double t, const double *state)
+{
+    SxHistory *history = run->history;
+    SxMachines *machines = &run->machines;
+    double t_start = run->settings.t_start;
+
+    /* A step that ends as the lag reaches the start of the run still sees what came before it. */
+    double slack = (t > run->t ? 1 : -1) * sx_run_slack(run, t);
+
+    sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_LAGS),
+                        run->settings.frozen ? t_start : t, state, history->lags);
+    for (size_t i = 0; i < history->n_delays; i++) {
+        double then = t - history->lags[i];
+
+        if (!(history->lags[i] >= 0)) {
+            history->delayed[i] = NAN;
+        } else if (then < t_start + slack) {
+            sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_HISTORIES), then, state,
+                                history->before);
+            history->delayed[i] = history->before[i];
+        } else {
+            history->delayed[i] =
+                look_back(run, i, then, t, state[run->equations->delays[i].variable]);
+        }
+    }
+    machines->inputs[SX_INPUT_DELAYED] = history->delayed;
+    sx_machines_touch(machines, SX_INPUT_DELAYED);
+}
+
+double sx_history_shortest_lag(const SxHistory *history)
+{
+    double shortest = INFINITY;
+
+    for (size_t i = 0; i < history->n_delays; i++)
+        shortest = fmin(shortest, history->lags[i]);
+    return shortest;
+}

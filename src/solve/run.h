@@ -1,0 +1,205 @@
+/* A run in progress: what the driver, the steppers and the ensembles share.
+ *
+ * The driver (solve.c) says how far a step may go. A stepper (fixed.c, adaptive.c) takes one, and
+ * can give the state anywhere within it. An event (events.c) may cut it short. All of them see the
+ * model through run.c, which holds the noise and keeps time on the near side of a jump. */
+#pragma once
+
+#include "model/programs.h"
+#include "solve/solve.h"
+
+#include <float.h>
+
+/* A variable larger than this has diverged. */
+#define SX_DIVERGED 1e100
+
+typedef struct SxRun SxRun;
+typedef struct SxAdaptive SxAdaptive;
+typedef struct SxHistory SxHistory;
+
+/* The time between two jumps. */
+typedef struct {
+    SxRange times; /* all that the model may be shown */
+    double end;    /* the next jump; infinite if there is none */
+} SxPiece;
+
+typedef struct {
+    /* Sets `length`, `t_next` and `next`, going no further than `limit`. False, with the outcome
+     * set, if no step can be made. A fixed step is always made, and may not be finite. */
+    bool (*step)(SxRun *run, double limit);
+    /* The state at a fraction of that step. */
+    void (*at)(SxRun *run, double fraction, double *state);
+} SxStepper;
+
+extern const SxStepper sx_fixed_stepper, sx_adaptive_stepper;
+
+struct SxRun {
+    /* The caller may change these between calls of sx_run_advance(). */
+    const SxObserver *observer;
+    uint64_t key; /* of the trial's noise */
+    SxPiece piece;
+    SxOutcome outcome;
+
+    SxSystem *system;
+    const SxModel *model;
+    const SxEquations *equations; /* NULL for another kind */
+    SxRunSettings settings;       /* with the default tolerances filled in */
+    GCancellable *cancellable;
+    const SxStepper *stepper;
+    size_t n, last_row;
+    double direction; /* of time: 1 or −1 */
+    bool lockstep;    /* every row ends a step */
+
+    size_t row; /* the last one reported */
+    double t, *state;
+    double length, t_next, *next; /* the step being taken; its length has a sign */
+    bool broken;                  /* since the last step, the state or the rates have jumped */
+
+    SxMachines machines; /* these three only for equations */
+    double *parameters;  /* which events may change */
+    double step_inputs[SX_N_STEP_INPUTS];
+
+    size_t n_normals, n_uniforms; /* none if the run is noiseless */
+    double *normals, *uniforms;
+    struct {
+        double from, to;
+    } last_jump;
+
+    double *conditions; /* of the events at `t`, then room for two more sets */
+    bool *due;          /* which of them are firing */
+    double *assigned;   /* the values that one of them gives */
+    double *scratch, *aux, *stages;
+    SxAdaptive *adaptive;
+    SxHistory *history;
+};
+
+/* run.c */
+
+SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable *cancellable);
+void sx_run_free(SxRun *run);
+
+static inline double sx_run_row_time(const SxRun *run, size_t row)
+{
+    if (row >= run->last_row)
+        return run->settings.t_end;
+    return run->settings.t_start + run->direction * (double)(int64_t)row * run->settings.dt;
+}
+
+/* Times that are this close to `t` differ from it only by rounding. */
+static inline double sx_run_slack(const SxRun *run, double t)
+{
+    return 8 * DBL_EPSILON * (fabs(t) + fabs(run->settings.t_start) + run->settings.dt);
+}
+
+/* The length of a step from `t` to `limit`: exactly dt where it is so but for rounding. */
+static inline double sx_run_length(const SxRun *run, double t, double limit)
+{
+    double whole = run->direction * run->settings.dt;
+
+    return fabs(limit - t - whole) <= sx_run_slack(run, limit) ? whole : limit - t;
+}
+
+/* Whether a step that ends at `t` stays clear of a jump at `end`. */
+static inline bool sx_run_is_before(const SxRun *run, double t, double end)
+{
+    return run->direction * (end - t) > sx_run_slack(run, t);
+}
+
+uint64_t sx_run_key(const SxRun *run, size_t trial);
+
+/* The noise of the step after `row`; draw i goes to position `i * stride`. */
+void sx_run_draw(const SxRun *run, uint64_t key, size_t row, size_t stride, double *normals,
+                 double *uniforms);
+void sx_run_hold_noise(SxRun *run, size_t row);
+
+/* Says that `parameters` have changed, and whether that may move the jumps in time. */
+void sx_run_touch_parameters(SxRun *run, bool moves_jumps);
+
+/* The piece that begins at `t`. */
+SxPiece sx_run_first_piece(SxRun *run, double t);
+
+/* Moves `piece` on to the one that a step from `t` lies in. False if it was that one already. */
+bool sx_run_enter_piece(SxRun *run, SxPiece *piece, double t);
+
+/* What the model gives at a time within the run's piece. */
+void sx_run_rates(SxRun *run, double t, const double *state, double *rates);
+void sx_run_jacobian(SxRun *run, double t, const double *state, double *jacobian);
+
+/* What it gives at exactly `t`, unless time is frozen. */
+void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, double *outputs);
+
+/* The first variable that is NaN or has diverged, or SX_NONE. */
+static inline size_t sx_run_find_failure(const SxRun *run, const double *state)
+{
+    for (size_t i = 0; i < run->n; i++)
+        if (!(fabs(state[i]) <= SX_DIVERGED))
+            return i;
+    return SX_NONE;
+}
+
+/* Sets to zero what is about to become subnormal, and so slow to compute with. */
+void sx_flush_tiny(double *values, size_t count);
+
+/* Ends the run at `t` and returns false. */
+bool sx_run_end(SxRun *run, SxRunStatus status, size_t variable);
+
+/* The same for a run that cannot go on from its state, after working out why. `culprit` is a
+ * variable that was not finite a little further on, or SX_NONE. */
+bool sx_run_fail(SxRun *run, size_t culprit);
+
+/* solve.c */
+
+/* Prepares a trial: its first piece, and the events that fire at the very start. */
+bool sx_run_begin(SxRun *run, size_t trial, double *state);
+
+/* Takes `state` from one row to a later one, reporting those after the first. False if the run
+ * ended on the way, with the last good state. */
+bool sx_run_advance(SxRun *run, size_t from, size_t to, double *state);
+
+/* adaptive.c */
+
+void sx_adaptive_free(SxAdaptive *adaptive);
+
+/* Forgets what earlier steps have taught, before another trial. */
+void sx_adaptive_forget(SxAdaptive *adaptive);
+
+/* How many steps it has taken since. */
+size_t sx_adaptive_count(const SxAdaptive *adaptive);
+
+/* events.c */
+
+static inline bool sx_event_is_due(const SxEvent *event, double before, double after)
+{
+    if (event->direction == 0)
+        return after == 0;
+    return event->direction * before < 0 && event->direction * after >= 0;
+}
+
+/* Evaluates the conditions at the run's state. */
+void sx_events_arm(SxRun *run);
+
+/* The fraction of the step at which the first event falls, with `next` the state there and `due`
+ * set; or a negative number, with the conditions armed for the next step. */
+double sx_events_locate(SxRun *run);
+
+/* Fires the events that are `due`, and any that these set off. */
+bool sx_events_fire(SxRun *run);
+bool sx_events_fire_at_start(SxRun *run);
+
+/* Makes the jumps of Markov variables. */
+bool sx_events_update(SxRun *run);
+
+/* history.c */
+
+SxHistory *sx_history_new(const SxRun *run);
+void sx_history_free(SxHistory *history);
+void sx_history_forget(SxHistory *history);
+void sx_history_record(SxRun *run);
+
+/* Sets the delayed inputs of the run's machines for an evaluation at `t`. */
+void sx_history_recall(SxRun *run, double t, const double *state);
+
+/* The shortest lag at the last evaluation. */
+double sx_history_shortest_lag(const SxHistory *history);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxRun, sx_run_free)

@@ -1,0 +1,206 @@
+/* The driver: one loop for every method.
+ *
+ * Each turn takes a step that crosses no jump in time, cuts it short at the first event, reports
+ * the rows that it passed, and then fires the event. */
+#include "solve/run.h"
+
+enum {
+    CHORES_EVERY = 32, /* steps */
+    PACE_EVERY = 1 << 14,
+};
+
+/* A run has stalled if, at its pace, it needs this many more steps, and this many for each row. */
+#define HOPELESS_STEPS 3e7
+#define HOPELESS_STEPS_PER_ROW 1000
+
+static bool report(SxRun *run, double t, const double *state)
+{
+    const SxObserver *observer = run->observer;
+    bool with_aux = observer->wants_aux && run->model->n_aux;
+
+    if (!observer->row)
+        return true;
+    if (with_aux && run->equations)
+        sx_run_evaluate(run, SX_PROGRAM_AUX, t, state, run->aux);
+    else if (with_aux)
+        sx_system_aux(run->system, run->settings.frozen ? run->settings.t_start : t, state,
+                      run->aux);
+    if (observer->row(observer->data, t, state, observer->wants_aux ? run->aux : NULL))
+        return true;
+
+    memmove(run->state, state, run->n * sizeof(double));
+    run->t = t;
+    return sx_run_end(run, SX_RUN_STOPPED, SX_NONE);
+}
+
+/* Reports the rows strictly within the step. */
+static bool report_passed(SxRun *run)
+{
+    for (;;) {
+        double t = sx_run_row_time(run, run->row + 1);
+
+        if (run->direction * (run->t_next - t) <= 0)
+            return true;
+        run->row++;
+        if (!run->observer->row)
+            continue;
+        run->stepper->at(run, (t - run->t) / run->length, run->scratch);
+        size_t culprit = sx_run_find_failure(run, run->scratch);
+        if (culprit != SX_NONE)
+            return sx_run_fail(run, culprit);
+        if (!report(run, t, run->scratch))
+            return false;
+    }
+}
+
+/* How far a step may go: to `goal`, unless a jump comes clearly before it. */
+static double choose_limit(SxRun *run, double goal)
+{
+    if (sx_run_is_before(run, goal, run->piece.end))
+        return goal;
+    run->broken |= sx_run_enter_piece(run, &run->piece, run->t);
+    return sx_run_is_before(run, run->piece.end, goal) ? run->piece.end : goal;
+}
+
+static bool take_step(SxRun *run, double goal)
+{
+    double limit = choose_limit(run, goal), event = -1;
+
+    if (run->history && run->broken)
+        sx_history_record(run);
+    if (!run->stepper->step(run, limit))
+        return false;
+    run->broken = false;
+
+    if (run->conditions)
+        event = sx_events_locate(run);
+    size_t culprit = sx_run_find_failure(run, run->next);
+    if (culprit != SX_NONE)
+        return isfinite(run->next[culprit]) ? sx_run_end(run, SX_RUN_DIVERGED, culprit)
+                                            : sx_run_fail(run, culprit);
+    if (event >= 0 && event < 1) {
+        double t = run->t + event * run->length;
+        run->t_next = run->direction * (run->t_next - t) > 0 ? t : run->t_next;
+    }
+    if (!run->lockstep && !report_passed(run))
+        return false;
+
+    double *old = run->state;
+    run->state = run->next;
+    run->next = old;
+    run->t = run->t_next;
+    if (run->history)
+        sx_history_record(run);
+    if (event < 0)
+        return true;
+    run->broken = true;
+    return sx_events_fire(run);
+}
+
+/* Whether the last PACE_EVERY steps, which began at `since`, leave hope of reaching the end. */
+static bool keeps_pace(const SxRun *run, double since)
+{
+    double step = fabs(run->t - since) / PACE_EVERY;
+
+    return step * HOPELESS_STEPS_PER_ROW > run->settings.dt ||
+           step * HOPELESS_STEPS > fabs(run->settings.t_end - run->t);
+}
+
+static bool do_chores(SxRun *run, size_t steps, double *paced_at)
+{
+    if (g_cancellable_is_cancelled(run->cancellable))
+        return sx_run_end(run, SX_RUN_STOPPED, SX_NONE);
+    sx_flush_tiny(run->state, run->n);
+    if (steps % PACE_EVERY)
+        return true;
+    if (!keeps_pace(run, *paced_at))
+        return sx_run_fail(run, SX_NONE);
+    *paced_at = run->t;
+    return true;
+}
+
+static bool take_steps(SxRun *run, size_t to)
+{
+    bool noisy = run->n_normals || run->n_uniforms;
+    bool updates = run->equations && run->equations->n_updates;
+    double paced_at = run->t, end = sx_run_row_time(run, to);
+    size_t held = SX_NONE;
+
+    for (size_t steps = 1; run->row < to; steps++) {
+        double t_row = sx_run_row_time(run, run->row + 1);
+
+        if (noisy && held != run->row)
+            sx_run_hold_noise(run, held = run->row);
+        if (!take_step(run, run->lockstep ? t_row : end))
+            return false;
+        if (run->t == (run->lockstep ? t_row : sx_run_row_time(run, run->row + 1))) {
+            run->row++;
+            if ((updates && !sx_events_update(run)) || !report(run, run->t, run->state))
+                return false;
+        }
+        if (steps % CHORES_EVERY == 0 && !do_chores(run, steps, &paced_at))
+            return false;
+    }
+    return true;
+}
+
+static void take_up(SxRun *run, size_t row, const double *state)
+{
+    for (size_t i = 0; i < run->n; i++)
+        run->state[i] = state[i];
+    run->row = row;
+    run->t = sx_run_row_time(run, row);
+    run->broken = true;
+    if (run->n_normals || run->n_uniforms)
+        sx_run_hold_noise(run, row);
+}
+
+static bool hand_back(SxRun *run, double *state, bool going)
+{
+    for (size_t i = 0; i < run->n; i++)
+        state[i] = run->state[i];
+    if (going)
+        run->outcome = (SxOutcome){SX_RUN_FINISHED, run->t, SX_NONE};
+    return going;
+}
+
+bool sx_run_begin(SxRun *run, size_t trial, double *state)
+{
+    run->key = sx_run_key(run, trial);
+    take_up(run, 0, state);
+    sx_adaptive_forget(run->adaptive);
+    if (run->history)
+        sx_history_forget(run->history);
+
+    size_t culprit = sx_run_find_failure(run, state);
+    if (culprit != SX_NONE)
+        return sx_run_end(run, isnan(state[culprit]) ? SX_RUN_UNDEFINED : SX_RUN_DIVERGED, culprit);
+    if (run->direction < 0 && !sx_model_is_flow(run->model))
+        return sx_run_end(run, SX_RUN_UNDEFINED, SX_NONE);
+    run->piece = sx_run_first_piece(run, run->t);
+    return hand_back(run, state, sx_events_fire_at_start(run) && report(run, run->t, run->state));
+}
+
+bool sx_run_advance(SxRun *run, size_t from, size_t to, double *state)
+{
+    take_up(run, from, state);
+    sx_events_arm(run);
+    return hand_back(run, state, take_steps(run, to));
+}
+
+SxOutcome sx_solve(SxSystem *system, const SxRunSettings *settings, size_t trial, double *state,
+                   const SxObserver *observer, GCancellable *cancellable)
+{
+    static const SxObserver nobody = {0};
+
+    if (!observer)
+        observer = &nobody;
+    if (system->model->kind->run)
+        return system->model->kind->run(system, settings, trial, state, observer, cancellable);
+
+    g_autoptr(SxRun) run = sx_run_new(system, settings, cancellable);
+    run->observer = observer;
+    if (sx_run_begin(run, trial, state))
+        sx_run_advance(run, 0, run->last_row, state);
+    return run->outcome;
+}

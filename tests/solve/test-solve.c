@@ -1,0 +1,404 @@
+/* One set of problems for every method, failures included. */
+#include "solve/solve.h"
+#include "support/support.h"
+
+typedef struct {
+    const char *name;
+    SxMethod method;
+    double dt;
+    double accuracy; /* on a problem of unit size and duration */
+} Method;
+
+static const Method methods[] = {
+    {"euler", SX_METHOD_EULER, 1e-4, 1e-3},
+    {"rk4", SX_METHOD_RK4, 0.01, 1e-8},
+    {"adaptive", SX_METHOD_ADAPTIVE, 0.01, 1e-6},
+    {"stiff", SX_METHOD_STIFF, 0.01, 1e-5},
+};
+
+/* All that a run reported. */
+typedef struct {
+    size_t n, n_aux;
+    GArray *rows;   /* the time, the state and the aux quantities */
+    GArray *events; /* their times */
+    double *state;
+    SxOutcome outcome;
+} Trace;
+
+static void trace_clear(Trace *trace)
+{
+    g_array_unref(trace->rows);
+    g_array_unref(trace->events);
+    g_free(trace->state);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Trace, trace_clear)
+
+static bool keep_row(void *data, double t, const double *state, const double *aux)
+{
+    Trace *trace = data;
+
+    for (size_t i = 0; i < trace->n; i++)
+        g_assert_true(isfinite(state[i]));
+    g_array_append_val(trace->rows, t);
+    g_array_append_vals(trace->rows, state, trace->n);
+    g_array_append_vals(trace->rows, aux, trace->n_aux);
+    return true;
+}
+
+static void keep_event(void *data, double t, size_t which, const double *before,
+                       const double *after)
+{
+    g_array_append_val(((Trace *)data)->events, t);
+}
+
+static size_t n_rows(const Trace *trace)
+{
+    return trace->rows->len / (1 + trace->n + trace->n_aux);
+}
+
+static double cell(const Trace *trace, size_t row, size_t column)
+{
+    g_assert_cmpuint(row, <, n_rows(trace));
+    return g_array_index(trace->rows, double, row *(1 + trace->n + trace->n_aux) + column);
+}
+
+static Trace run_with(const char *text, SxRunSettings settings)
+{
+    g_autofree char *lines = g_strdelimit(g_strdup(text), "|", '\n');
+    g_autoptr(SxSystem) system = sx_test_system(lines);
+    Trace trace = {
+        .n = system->model->n_state,
+        .n_aux = system->model->n_aux,
+        .rows = g_array_new(false, false, sizeof(double)),
+        .events = g_array_new(false, false, sizeof(double)),
+        .state = g_new(double, system->model->n_state),
+    };
+
+    g_assert_true(sx_run_settings_check(&settings, NULL));
+    g_assert_true(sx_system_start(system, NULL, 0, trace.state, NULL));
+    trace.outcome = sx_solve(system, &settings, 0, trace.state,
+                             &(SxObserver){keep_row, keep_event, true, &trace}, NULL);
+    if (trace.outcome.status == SX_RUN_FINISHED)
+        g_assert_cmpuint(n_rows(&trace), ==, sx_run_settings_rows(&settings));
+    return trace;
+}
+
+/* In `text`, a bar separates lines. */
+static Trace run(const char *text, const Method *method, double t_end)
+{
+    return run_with(text, (SxRunSettings){method->method, .t_end = t_end, .dt = method->dt});
+}
+
+static void assert_ends(const char *text, const Method *method, double t_end, double expected,
+                        double tolerance)
+{
+    g_auto(Trace) trace = run(text, method, t_end);
+
+    g_test_message("%s", text);
+    g_assert_cmpint(trace.outcome.status, ==, SX_RUN_FINISHED);
+    sx_assert_near(trace.state[0], expected, tolerance);
+}
+
+static void test_every_row(const void *data)
+{
+    const Method *method = data;
+
+    for (int direction = -1; direction <= 1; direction += 2) {
+        g_auto(Trace) trace =
+            run("x'=y|y'=-x|z'=cos(t)|aux e=x+t|init x=1", method, 3.00505 * direction);
+
+        for (size_t row = 0; row < n_rows(&trace); row++) {
+            double t = cell(&trace, row, 0);
+
+            g_assert_cmpfloat(t, ==, direction * fmin((double)row * method->dt, 3.00505));
+            sx_assert_near(cell(&trace, row, 1), cos(t), method->accuracy);
+            sx_assert_near(cell(&trace, row, 3), sin(t), method->accuracy);
+            sx_assert_near(cell(&trace, row, 4), cos(t) + t, method->accuracy);
+        }
+    }
+}
+
+static void test_jumps_in_time(const void *data)
+{
+    Method coarse = *(const Method *)data;
+
+    coarse.dt = 1;
+    assert_ends("x'=heav(t-500)*heav(500.1-t)", &coarse, 1000, 0.1, 1e-9);
+    assert_ends("x'=heav(t+500.1)*heav(-500-t)", &coarse, -1000, -0.1, 1e-9);
+    assert_ends("x'=(abs(t-77.7)<1e-6)", &coarse, 1000, 2e-6, 1e-11);
+    assert_ends("x'=(mod(t,10)<0.01)", &coarse, 995, 1, 1e-8);
+    assert_ends("x'=(sin(t)>0.99999)", &coarse, 10, 4 * acos(0.99999), 1e-9);
+    assert_ends("x'=(t>0)*(t<=3)+(t>=5)", &coarse, 5, 3, 1e-9);
+    assert_ends("x'=flr(t/0.1)", &coarse, 1, 4.5, 1e-9);
+    assert_ends("par p=0|x'=if(p>0)then(mod(t,p))else(heav(t-t))", &coarse, 5, 5, 1e-9);
+}
+
+static void test_frozen_time(const void *data)
+{
+    const Method *method = data;
+    g_auto(Trace) trace = run_with("x'=t+heav(t-2.5)|aux u=t",
+                                   (SxRunSettings){method->method, 2, 3, 0.1, .frozen = true});
+
+    sx_assert_near(trace.state[0], 2, 1e-9);
+    g_assert_cmpfloat(cell(&trace, 10, 2), ==, 2);
+}
+
+static void test_events(const void *data)
+{
+    const Method *method = data;
+    g_auto(Trace) spikes = run("v'=2-v|global 1 v-1 {v=0}", method, 5);
+
+    g_assert_cmpuint(spikes.events->len, ==, 7);
+    for (unsigned i = 0; i < spikes.events->len; i++)
+        sx_assert_near(g_array_index(spikes.events, double, i), (i + 1) * G_LN2, method->accuracy);
+
+    double exact = 1e-8;
+    assert_ends("x'=0|global 0 t {x=3}", method, 1, 3, 0);
+    assert_ends("x'=0|global -1 cos(t) {x=x+t}", method, 8, 3 * G_PI, exact);
+    assert_ends("par a=1|x'=a|global 1 x-0.25 {a=-1}", method, 1, -0.5, exact);
+    assert_ends("x'=0|y'=1|global 1 y-0.5 {y=-7;x=y+1}", method, 1, -6, 0);
+    assert_ends("n'=0|x'=1|y'=1|global 1 x-.3 {x=0;n=n+1}|global 1 y-.3 {y=0;n=n+1}", method, 1, 6,
+                0);
+    assert_ends("n'=0|x'=1|y'=0|global 1 x-.3 {y=2}|global 1 y-1 {n=t}", method, 1, 0.3, exact);
+    assert_ends("par s=9|x'=heav(t-s)|global 1 t-0.25 {s=t+0.123}", method, 1, 0.627, exact);
+}
+
+static void test_blow_up_with_reset(const void *data)
+{
+    const Method *method = data;
+    const double period = 1.3590982771135484; /* the integral of 1/(eᵛ − v) from 0 */
+    bool fixed = method->method == SX_METHOD_EULER || method->method == SX_METHOD_RK4;
+    const char *models[] = {"v'=exp(v)-v|global 1 v-25 {v=0}", "v'=exp(v)-v|global 1 v-60 {v=0}"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(models); i++) {
+        g_auto(Trace) trace = run(models[i], method, 10);
+
+        g_assert_cmpint(trace.outcome.status, ==, SX_RUN_FINISHED);
+        g_assert_cmpuint(trace.events->len, ==, 7);
+        sx_assert_near(g_array_index(trace.events, double, 6) / 7, period, fixed ? 0.01 : 1e-5);
+    }
+}
+
+static void test_failures(const void *data)
+{
+    static const struct {
+        const char *text;
+        SxRunStatus status;
+        size_t variable;
+        double t;
+    } cases[] = {
+        {"x'=1|n'=(1-n)*(1+exp(1600))", SX_RUN_UNDEFINED, 1, 0},
+        {"par tau=0|x'=(1-x)/tau", SX_RUN_UNDEFINED, 0, 0},
+        {"par tau=0|x'=-x/tau", SX_RUN_UNDEFINED, 0, 0},
+        {"x'=sqrt(1-t)", SX_RUN_UNDEFINED, 0, 1},
+        {"x'=-1|y'=ln(x)|init x=1", SX_RUN_UNDEFINED, 1, 1},
+        {"y'=1|x'=x^2|init x=1", SX_RUN_DIVERGED, 1, 1},
+        {"x'=exp(x)", SX_RUN_DIVERGED, 0, 1},
+        {"x'=1|global 1 x-1 {x=ln(-x)}", SX_RUN_UNDEFINED, 0, 1},
+        {"x'=1e12|global 1 x-1 {x=0}", SX_RUN_STALLED, 0, 0},
+        {"x'=(mod(t,1e-9)<5e-10)", SX_RUN_STALLED, SX_NONE, 0},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_auto(Trace) trace = run(cases[i].text, data, 2);
+
+        g_test_message("%s", cases[i].text);
+        g_assert_cmpint(trace.outcome.status, ==, cases[i].status);
+        g_assert_true(cases[i].variable == SX_NONE || trace.outcome.variable == cases[i].variable);
+        sx_assert_near(trace.outcome.t, cases[i].t, 0.03);
+        sx_assert_near(cell(&trace, n_rows(&trace) - 1, 0), cases[i].t, 0.03);
+        g_assert_true(isfinite(trace.state[0]));
+    }
+}
+
+static void test_removable_singularity(const void *data)
+{
+    const Method *method = data;
+
+    assert_ends("x'=sin(t)/t", method, 1, 0.946083070367183, method->accuracy);
+    assert_ends("x'=0.01*(v+55)/(1-exp(-(v+55)/10))|v'=0|init v=-55", method, 1, 0.1, 1e-12);
+}
+
+static void test_sliding(const void *data)
+{
+    const Method *method = data;
+
+    assert_ends("x'=0.5-heav(x)|y'=-y|init x=1,y=1", method, 20, 0, 0.01);
+
+    /* On the jump, Filippov's solution spends a quarter of its time above it. */
+    assert_ends("y'=heav(x+60)|x'=0.25-heav(x+60)|init x=-60", method, 20, 5, 0.02);
+
+    /* It sticks until the force passes the friction, at t = 10. */
+    assert_ends("v'=t/10-sign(v)", method, 20, 5, 0.02);
+}
+
+static void test_delays(const void *data)
+{
+    const Method *method = data;
+    double accuracy = 3 * method->accuracy;
+
+    /* By the method of steps; a history of 0 comes from `init`. */
+    assert_ends("x'=-delay(x,1)|x(0)=1|@ delay=1", method, 3, -1.0 / 6, accuracy);
+    assert_ends("x'=-delay(x,1)|init x=1|@ delay=1", method, 3, -0.5, fmax(accuracy, 1e-5));
+    assert_ends("x'=-delay(x,0)|x(0)=1|@ delay=1", method, 1, exp(-1), accuracy);
+    assert_ends("x'=-delay(x,pi/2)|x(0)=cos(t)|init x=1|@ delay=2", method, 50, cos(50),
+                30 * accuracy);
+
+    g_auto(Trace) backward = run("x'=-delay(x,1)|@ delay=1", method, -1);
+    g_assert_cmpint(backward.outcome.status, ==, SX_RUN_UNDEFINED);
+}
+
+static void test_resuming_with_noise(const void *data)
+{
+    const Method *method = data;
+    g_autoptr(SxSystem) system = sx_test_system("wiener w\nx'=-x+w");
+    double whole = 0, halves = 0, other = 0, quiet = 0;
+
+    sx_solve(system, &(SxRunSettings){method->method, 0, 2, 0.1}, 3, &whole, NULL, NULL);
+    sx_solve(system, &(SxRunSettings){method->method, 0, 0.7, 0.1}, 3, &halves, NULL, NULL);
+    sx_solve(system, &(SxRunSettings){method->method, 0.7, 2, 0.1}, 3, &halves, NULL, NULL);
+    sx_solve(system, &(SxRunSettings){method->method, 0, 2, 0.1}, 4, &other, NULL, NULL);
+    sx_solve(system, &(SxRunSettings){method->method, 0, 2, 0.1, .noiseless = true}, 3, &quiet,
+             NULL, NULL);
+    sx_assert_near(halves, whole, 1e-5);
+    g_assert_cmpfloat(fabs(other - whole), >, 1e-3);
+    g_assert_cmpfloat(quiet, ==, 0);
+}
+
+static bool stop_after_one(void *data, double t, const double *state, const double *aux)
+{
+    return t < 0.999999;
+}
+
+static void test_stopping(const void *data)
+{
+    const Method *method = data;
+    g_autoptr(SxSystem) system = sx_test_system("x'=1+sin(x)^2+cos(x)^2");
+    g_autoptr(GCancellable) cancellable = g_cancellable_new();
+    SxRunSettings settings = {method->method, 0, 1e5, method->dt};
+    double x = 0;
+
+    SxOutcome outcome = sx_solve(system, &settings, 0, &x, &(SxObserver){stop_after_one}, NULL);
+    g_assert_cmpint(outcome.status, ==, SX_RUN_STOPPED);
+    sx_assert_near(outcome.t, 1, 1e-12);
+    sx_assert_near(x, 2, 1e-9);
+
+    g_cancellable_cancel(cancellable);
+    g_assert_cmpint(sx_solve(system, &settings, 0, &x, NULL, cancellable).status, ==,
+                    SX_RUN_STOPPED);
+}
+
+static void test_order(void)
+{
+    for (size_t i = 0; i < 2; i++) {
+        const char *text = "x'=x*cos(t)|init x=1";
+        g_auto(Trace) coarse = run_with(text, (SxRunSettings){methods[i].method, 0, 2, 0.02});
+        g_auto(Trace) fine = run_with(text, (SxRunSettings){methods[i].method, 0, 2, 0.01});
+        double exact = exp(sin(2));
+
+        sx_assert_near(log2((coarse.state[0] - exact) / (fine.state[0] - exact)), i ? 4 : 1, 0.1);
+    }
+}
+
+/* With an explicit method alone, each of these would stall. The values are from Hairer and Wanner's
+ * test set, and from theory. */
+static void test_stiff_models(const void *data)
+{
+    Method method = *(const Method *)data;
+
+    method.dt = 1e9;
+    assert_ends("a'=-.04*a+1e4*b*c|b'=.04*a-1e4*b*c-3e7*b^2|c'=3e7*b^2|init a=1", &method, 1e11,
+                2.083340149701255e-8, 1e-9);
+    method.dt = 0.01;
+    assert_ends("x'=y|y'=((1-x^2)*y-x)/1e-6|init x=2", &method, 2, 1.706167732170483, 1e-4);
+    assert_ends("par tau=1e-12|x'=(heav(t-1)-x)/tau|init x=5", &method, 2, 1, 1e-6);
+
+    g_auto(Trace) trace = run("x'=-1e9*(x-sin(t))+cos(t)", &method, 10);
+    for (size_t row = 0; row < n_rows(&trace); row++)
+        sx_assert_near(cell(&trace, row, 1), sin(cell(&trace, row, 0)), 1e-5);
+}
+
+static void test_brief_inputs(const void *data)
+{
+    const Method *method = data;
+
+    assert_ends("x'=exp(-100*(t-500)^2)", method, 1000, sqrt(G_PI) / 10, 1e-5);
+    assert_ends("x'=heav(s-500)*heav(500.1-s)|s'=1", method, 1000, 0.1, 1e-5);
+}
+
+static void test_too_fast(const void *data)
+{
+    g_auto(Trace) trace = run("x'=1e9*y|y'=-1e9*x|init x=1", data, 20);
+
+    g_assert_cmpint(trace.outcome.status, ==, SX_RUN_STALLED);
+}
+
+static void test_map(void)
+{
+    g_auto(Trace) trace = run_with("x(t+1)=3.9*x*(1-x)|n(t+1)=n+t|init x=0.2",
+                                   (SxRunSettings){SX_METHOD_ADAPTIVE, 0, 100, 1});
+    double x = 0.2;
+
+    for (int i = 0; i < 100; i++)
+        x = 3.9 * x * (1 - x);
+    g_assert_cmpfloat(trace.state[0], ==, x);
+    g_assert_cmpfloat(trace.state[1], ==, 4950);
+}
+
+static void test_markov(void)
+{
+    for (size_t i = 0; i < 3; i++) {
+        g_auto(Trace) trace = run_with("x'=z/2000|markov z 2|{0} {1}|{3} {0}",
+                                       (SxRunSettings){methods[i].method, 0, 2000, 0.05});
+
+        sx_assert_near(trace.state[0], 0.25, 0.03);
+    }
+}
+
+static void test_settings(void)
+{
+    const SxRunSettings bad[] = {
+        {.t_end = 1, .dt = 0},         {.t_end = 1, .dt = -1},
+        {.t_end = NAN, .dt = 1},       {.t_end = 1, .dt = 1e-300},
+        {.t_start = 1e20, 1e20, 0.01}, {.t_end = 1, .dt = 1, .relative = -1},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(bad); i++)
+        g_assert_false(sx_run_settings_check(&bad[i], NULL));
+    g_assert_cmpuint(sx_run_settings_rows(&(SxRunSettings){.t_end = 0.3, .dt = 0.1}), ==, 4);
+    g_assert_cmpuint(sx_run_settings_rows(&(SxRunSettings){.t_end = 1e-9, .dt = 1}), ==, 2);
+    g_assert_cmpuint(sx_run_settings_rows(&(SxRunSettings){.dt = 1}), ==, 1);
+}
+
+static void add_for_methods(const char *name, GTestDataFunc test, size_t first)
+{
+    for (size_t i = first; i < G_N_ELEMENTS(methods); i++) {
+        g_autofree char *path = g_strdup_printf("/solve/%s/%s", name, methods[i].name);
+        g_test_add_data_func(path, &methods[i], test);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    sx_test_init(&argc, &argv);
+    add_for_methods("every-row", test_every_row, 0);
+    add_for_methods("jumps-in-time", test_jumps_in_time, 0);
+    add_for_methods("frozen-time", test_frozen_time, 0);
+    add_for_methods("events", test_events, 0);
+    add_for_methods("blow-up-with-reset", test_blow_up_with_reset, 0);
+    add_for_methods("failures", test_failures, 0);
+    add_for_methods("removable-singularity", test_removable_singularity, 0);
+    add_for_methods("sliding", test_sliding, 0);
+    add_for_methods("delays", test_delays, 0);
+    add_for_methods("resuming-with-noise", test_resuming_with_noise, 0);
+    add_for_methods("stopping", test_stopping, 0);
+    add_for_methods("stiff-models", test_stiff_models, SX_METHOD_ADAPTIVE);
+    add_for_methods("brief-inputs", test_brief_inputs, SX_METHOD_ADAPTIVE);
+    add_for_methods("too-fast", test_too_fast, SX_METHOD_ADAPTIVE);
+    g_test_add_func("/solve/order", test_order);
+    g_test_add_func("/solve/map", test_map);
+    g_test_add_func("/solve/markov", test_markov);
+    g_test_add_func("/solve/settings", test_settings);
+    return g_test_run();
+}
