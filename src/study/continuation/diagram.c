@@ -201,6 +201,18 @@ SxSample *sx_sample_new(const SxDiagram *diagram, const double *x, const double 
     return sample;
 }
 
+SxSample *sx_sample_of_cycle(const SxDiagram *diagram, const SxCycle *cycle, double share)
+{
+    SxSample *sample = sx_sample_new(diagram, cycle->states, &share);
+
+    sx_vector_copy(diagram->n, sample->state, cycle->states);
+    memcpy(sample->extent, cycle->extent, diagram->n * sizeof *cycle->extent);
+    sample->period = cycle->period;
+    sample->stability =
+        cycle->stability == SX_CYCLE_STABLE ? SX_STABILITY_STABLE : SX_STABILITY_UNSTABLE;
+    return sample;
+}
+
 SxSample *sx_sample_copy(const SxDiagram *diagram, const SxSample *sample)
 {
     SxSample *copy = g_memdup2(sample, sample_size(diagram));
@@ -344,6 +356,22 @@ void sx_diagram_add_point(SxDiagram *diagram, const SxSample *point)
             return;
     }
     g_ptr_array_add(diagram->points, sx_sample_copy(diagram, point));
+}
+
+SxSample *sx_diagram_nearest_point(const SxDiagram *diagram, SxPointType type,
+                                   const SxSample *sample, double reach)
+{
+    SxSample *nearest = NULL;
+
+    for (unsigned i = 0; i < diagram->points->len; i++) {
+        SxSample *point = diagram->points->pdata[i];
+        double distance = sx_sample_distance(diagram, point, sample);
+        if (point->type == type && distance < reach) {
+            nearest = point;
+            reach = distance;
+        }
+    }
+    return nearest;
 }
 
 void sx_diagram_give_up(SxDiagram *diagram, const SxBranch *branch)

@@ -108,6 +108,7 @@ bool sx_diagram_linearize(const SxDiagram *diagram, const double *x, size_t size
 
 /* An ordinary sample of the equilibrium at the scaled state `x`. */
 SxSample *sx_sample_new(const SxDiagram *diagram, const double *x, const double *shares);
+SxSample *sx_sample_of_cycle(const SxDiagram *diagram, const SxCycle *cycle, double share);
 SxSample *sx_sample_copy(const SxDiagram *diagram, const SxSample *sample);
 
 /* In scaled units, counting the parameters and the extents. */
@@ -129,6 +130,10 @@ bool sx_diagram_covers(const SxDiagram *diagram, SxPointType locus, bool of_cycl
 
 /* Adds a copy of a special point, unless it is known. */
 void sx_diagram_add_point(SxDiagram *diagram, const SxSample *point);
+
+/* The nearest special point of a type, if any is within `reach`. */
+SxSample *sx_diagram_nearest_point(const SxDiagram *diagram, SxPointType type,
+                                   const SxSample *sample, double reach);
 
 /* Traces a branch both ways from a corrected point, which is its only sample so far. `finish` hears
  * how each way ended. */

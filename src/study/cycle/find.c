@@ -18,6 +18,7 @@ enum {
 /* A path smaller than this, in scaled units, is a point. */
 #define POINT_SIZE 1e-6
 #define MAX_TRUST 0.2
+#define FOR_EVER 1e15
 
 /* An orbit that is being closed. It starts at the section's point. */
 typedef struct {
@@ -204,7 +205,8 @@ static SxFate close_near(SxSection *section, const SxTurn *rough, double *state,
 static SxFate search(SxSection *section, double *state, SxCycle **cycle)
 {
     g_autoptr(GArray) path = g_array_new(false, false, sizeof(double));
-    SxTurn leg = {SX_TOLERANCE_SEARCH, .closeness = 0.04, .max_steps = FIRST_LEG, .path = path};
+    SxTurn leg = {SX_TOLERANCE_SEARCH, .closeness = 0.04, .window = {0, 1}, .max_steps = FIRST_LEG,
+                  .path = path};
 
     while (!is_spent(section)) {
         if (!sx_section_place(section, state))
@@ -215,14 +217,17 @@ static SxFate search(SxSection *section, double *state, SxCycle **cycle)
             return SX_FATE_ESCAPE;
         if (status == SX_TURN_STALLED || g_cancellable_is_cancelled(section->flow->cancellable))
             break;
-        if (status == SX_TURN_RESTING || is_point(section, &leg))
+        /* Nothing is known of the time scale, so a short leg proves nothing. */
+        bool timed_out = status == SX_TURN_UNFINISHED && leg.steps < leg.max_steps;
+        if (timed_out ? leg.time >= FOR_EVER : is_point(section, &leg))
             return SX_FATE_REST;
+        leg.window.high = leg.time * (is_point(section, &leg) ? 1000 : 8);
         if (status == SX_TURN_RETURNED) {
             SxFate fate = close_near(section, &leg, state, cycle);
             if (fate != SX_FATE_UNDECIDED)
                 return fate;
             leg.closeness = fmax(leg.closeness / 2, 1e-5);
-        } else {
+        } else if (!timed_out) {
             leg.max_steps = MIN(leg.max_steps * 3 / 2, LONGEST_LEG);
         }
     }

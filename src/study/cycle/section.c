@@ -5,7 +5,6 @@
 #include "solve/solve.h"
 #include "study/cycle/linear.h"
 
-#define FOR_EVER 1e15
 #define ESCAPE_DISTANCE 1e9
 
 /* What the observer of a turn knows. */
@@ -238,7 +237,7 @@ static SxTurnStatus walk_on(Walk *walk, double *state)
 {
     const SxSection *section = walk->section;
     SxTurn *turn = walk->turn;
-    double end = turn->window.high > 0 ? turn->window.high : FOR_EVER;
+    double end = turn->window.high;
 
     while (turn->time < end && turn->steps < turn->max_steps) {
         SxRunSettings settings =
@@ -259,8 +258,6 @@ static SxTurnStatus walk_on(Walk *walk, double *state)
             return SX_TURN_ESCAPED;
         if (status == SX_RUN_STALLED)
             return SX_TURN_STALLED;
-        if (status == SX_RUN_FINISHED && end == FOR_EVER)
-            return SX_TURN_RESTING;
         if (!walk->crossed)
             break;
     }

@@ -24,7 +24,6 @@ typedef struct {
 typedef enum {
     SX_TURN_RETURNED,
     SX_TURN_UNFINISHED, /* out of steps or of time, or cancelled */
-    SX_TURN_RESTING,
     SX_TURN_ESCAPED,
     SX_TURN_STALLED,
 } SxTurnStatus;
