@@ -70,8 +70,7 @@ char *sx_document_print_ode(const SxValue *document, SxModelCache *models, GErro
 
 static bool replace(GFile *file, const char *text, GError **error)
 {
-    return g_file_replace_contents(file, text, strlen(text), NULL, FALSE, G_FILE_CREATE_NONE, NULL,
-                                   NULL, error);
+    return sx_file_write(file, text, strlen(text), error);
 }
 
 bool sx_document_export_ode(const SxValue *document, GFile *file, SxModelCache *models,

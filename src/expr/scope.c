@@ -107,6 +107,16 @@ void sx_scope_add_sequence(SxScope *scope, char *const *names)
     }
 }
 
+const char *sx_scope_name(const SxScope *scope, size_t index, bool *is_function)
+{
+    if (index >= scope->definitions->len)
+        return NULL;
+
+    const SxDefinition *definition = scope->definitions->pdata[index];
+    *is_function = definition->arguments != NULL;
+    return definition->name;
+}
+
 /* Whether one slip of the hand (a letter added, dropped, changed, or two swapped) makes a of b. */
 static bool is_one_slip(const char *a, const char *b)
 {

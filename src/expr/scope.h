@@ -30,6 +30,9 @@ void sx_scope_define_table(SxScope *scope, const char *name, const SxLookup *tab
 /* Lines names up for shift(): shift(names[i], k) is names[i + k]. */
 void sx_scope_add_sequence(SxScope *scope, char *const *names);
 
+/* The name of definition number `index`, or NULL past the last. */
+const char *sx_scope_name(const SxScope *scope, size_t index, bool *is_function);
+
 typedef struct SxLowering SxLowering;
 
 /* What only a model that runs can give. Without one, delays are refused, and ran() and normal()

@@ -1,0 +1,96 @@
+#include "document/revision.h"
+
+#define MAX_UNKNOWN 24
+
+/* Splits "LINE:COLUMN: cause". */
+static const char *read_place(const GError *error, SxPlace *place)
+{
+    char *rest;
+
+    *place = (SxPlace){0, 0};
+    if (!g_error_matches(error, SX_ERROR, SX_ERROR_SOURCE))
+        return error->message;
+    place->line = (unsigned)g_ascii_strtoull(error->message, &rest, 10);
+    place->column = (unsigned)g_ascii_strtoull(rest + (*rest == ':'), &rest, 10);
+    return rest + strspn(rest, ": ");
+}
+
+/* The name that stands at a place, if a parameter could have it; otherwise NULL. */
+static char *name_at(char *const *lines, SxPlace place)
+{
+    if (place.line == 0 || place.line > g_strv_length((char **)lines) || place.column == 0 ||
+        place.column > g_utf8_strlen(lines[place.line - 1], -1))
+        return NULL;
+
+    const char *start = g_utf8_offset_to_pointer(lines[place.line - 1], place.column - 1);
+    size_t length = sx_span_name_length((SxSpan){start, .length = strlen(start)});
+    char next = start[length + strspn(start + length, " ")];
+
+    return length > 0 && !g_ascii_isdigit(*start) && !(next && strchr("(['", next))
+               ? g_strndup(start, length)
+               : NULL;
+}
+
+/* A name is unknown if the mistake at it goes away once it is a parameter. The reader stops at the
+ * first mistake, so they are found one by one. */
+static GStrv find_unknown(const SxValue *document, const char *id, const char *text,
+                          const GError *first)
+{
+    g_autoptr(GStrvBuilder) unknown = g_strv_builder_new();
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    g_autoptr(SxValue) trial = sx_value_ref(document);
+    g_autoptr(GError) mistake = g_error_copy(first);
+    size_t count = 0;
+
+    sx_value_set(&trial, sx_value_new_string(text), "models/%s/text", id);
+    for (; mistake && count < MAX_UNKNOWN; count++) {
+        g_autoptr(GError) before = g_steal_pointer(&mistake);
+        SxPlace place, next = {0, 0};
+
+        read_place(before, &place);
+        g_autofree char *name = name_at(lines, place);
+        if (!name)
+            break;
+
+        sx_document_add_parameter(&trial, name, 1);
+        g_autoptr(SxModel) model = sx_document_model(trial, id, NULL, &mistake);
+        if (!model)
+            read_place(mistake, &next);
+        if (next.line == place.line && next.column == place.column)
+            break;
+        g_strv_builder_add(unknown, name);
+    }
+    return count > 0 ? g_strv_builder_end(unknown) : NULL;
+}
+
+SxRevision *sx_revision_new(const SxValue *document, const char *id, const char *text,
+                            SxModelCache *models)
+{
+    SxRevision *revision = g_new0(SxRevision, 1);
+    g_autofree char *old =
+        sx_value_text(sx_value_member(sx_value_member(document, "models"), id), "text");
+    g_autoptr(SxValue) edited = sx_value_ref(document);
+    g_autoptr(GError) error = NULL;
+
+    if (g_strcmp0(old, text) == 0 || sx_document_set_equations(&edited, id, text, models, &error))
+        revision->model = sx_document_model(edited, id, models, &error);
+
+    if (revision->model) {
+        revision->document = g_steal_pointer(&edited);
+    } else {
+        revision->mistake = g_strdup(read_place(error, &revision->place));
+        revision->unknown = find_unknown(document, id, text, error);
+    }
+    return revision;
+}
+
+void sx_revision_free(SxRevision *revision)
+{
+    if (!revision)
+        return;
+    sx_value_unref(revision->document);
+    g_clear_pointer(&revision->model, sx_model_unref);
+    g_free(revision->mistake);
+    g_strfreev(revision->unknown);
+    g_free(revision);
+}
