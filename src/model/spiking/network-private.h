@@ -7,6 +7,7 @@ typedef struct {
     SxSystem base;
     SxCells cells;
     SxSystem *input; /* its one rate is the input of the cell whose number is its state */
+    SxMachine *jumps;
     double *numbers; /* 0, 1, 2, ... */
 } SxSpikingSystem;
 

@@ -1,10 +1,12 @@
 /* Building a spiking network from its spec, and binding it to parameters.
  *
- * The "input" is compiled as an equations model of its own, so that it has the whole language, the
- * document's stimuli and the search for their edges. The weights are those of a rate network. */
+ * The "input" is compiled as an equations model of its own, so that it has the whole language and
+ * the document's stimuli. The weights are those of a rate network. */
 #include "model/spiking/network-private.h"
 
 #include "base/number.h"
+#include "expr/jumps.h"
+#include "model/equations.h"
 #include "model/rate/weights.h"
 
 enum {
@@ -15,6 +17,7 @@ typedef struct {
     SxModel base;
     SxValue *spec;
     SxModel *input;
+    SxTape *jumps; /* of the input; NULL if it has none */
 } Network;
 
 static const struct {
@@ -127,12 +130,12 @@ static SxModel *build(const SxModelSource *source, GError **error)
     Network *network = g_new0(Network, 1);
     network->spec = sx_value_ref(source->spec);
     network->input = input;
+    g_autoptr(SxGraph) graph = sx_graph_copy(input->equations->graph);
+    network->jumps = sx_jumps_tape_new(graph, input->equations->rates, 1, NULL, 0);
     network->base = (SxModel){
         .variables = name_variables((size_t)size, joined),
         .aux = g_new0(char *, 1),
         .parameters = g_strdupv(input->parameters),
-        .n_variables = (joined ? 2 : 1) * (size_t)size,
-        .n_parameters = input->n_parameters,
         .n_state = 3 * (size_t)size,
         .n_events = (size_t)size,
         .autonomous = input->autonomous,
@@ -145,6 +148,7 @@ static void finalize(SxModel *model)
 {
     sx_value_unref(((Network *)model)->spec);
     sx_model_unref(((Network *)model)->input);
+    g_clear_pointer(&((Network *)model)->jumps, sx_tape_unref);
 }
 
 static bool read_constants(const SxValue *spec, const SxValue *parameters, SxCells *cells,
@@ -170,11 +174,9 @@ static bool read_biases(const SxValue *biases, const SxValue *parameters, SxCell
                         GError **error)
 {
     cells->biases = g_new0(double, cells->size);
-    if (biases &&
-        (sx_value_type(biases) != SX_VALUE_ARRAY || sx_value_length(biases) != cells->size))
-        return sx_fail(error, SX_ERROR_INVALID, _("“biases” must list one for each of %zu cells"),
-                       cells->size);
-    for (size_t i = 0; i < sx_value_length(biases); i++)
+    if (biases && sx_value_type(biases) != SX_VALUE_ARRAY)
+        return sx_fail(error, SX_ERROR_INVALID, _("“biases” must be an array"));
+    for (size_t i = 0; i < cells->size; i++)
         if (!sx_setting_evaluate(sx_value_at(biases, i), parameters, &cells->biases[i], error))
             return false;
     return true;
@@ -202,6 +204,7 @@ static void unbind(SxSystem *system)
     g_clear_pointer(&self->cells.biases, g_free);
     g_clear_pointer(&self->cells.outgoing, g_free);
     g_clear_pointer(&self->input, sx_system_free);
+    g_clear_pointer(&self->jumps, sx_machine_free);
     g_clear_pointer(&self->numbers, g_free);
 }
 
@@ -224,6 +227,11 @@ static bool bind(SxSystem *system, GError **error)
     self->numbers = g_new(double, size);
     for (size_t i = 0; i < size; i++)
         self->numbers[i] = (double)i;
+    if (network->jumps) {
+        self->jumps = sx_machine_new(network->jumps);
+        sx_machine_set_seed(self->jumps, system->seed);
+        sx_machine_set_parameters(self->jumps, system->parameters);
+    }
     self->input = sx_system_new(network->input, parameters, system->seed, error);
     return self->input && read_constants(spec, parameters, &self->cells, error) &&
            read_biases(sx_value_member(spec, "biases"), parameters, &self->cells, error) &&
@@ -252,10 +260,9 @@ void sx_spiking_drive(SxSystem *system, double t, double *drive)
 
 double sx_spiking_next_jump(SxSystem *system, double t, double limit)
 {
-    SxSystem *input = ((SxSpikingSystem *)system)->input;
-    const SxModelKind *kind = input->model->kind;
+    SxMachine *jumps = ((SxSpikingSystem *)system)->jumps;
 
-    return kind->next_jump ? kind->next_jump(input, t, limit) : limit;
+    return jumps ? sx_jumps_next(jumps, t, limit) : limit;
 }
 
 const SxModelKind sx_spiking_network = {

@@ -26,7 +26,7 @@ typedef struct {
     GCancellable *cancellable;
     gsl_root_fsolver *solver;
 
-    double t;
+    double t, next_jump;
     double *v, *s, *resting; /* the three parts of the state */
     double *drive, *before;
     double *last_spike;
@@ -213,8 +213,9 @@ static double hold_drive(Run *run, const SxRunSettings *settings, size_t trial, 
 
     if (noisy && (interval + 1 + 1e-6) * settings->dt < end)
         end = (interval + 1) * settings->dt;
-    if (!settings->frozen)
-        end = sx_spiking_next_jump(run->system, run->t, end);
+    if (run->next_jump <= run->t)
+        run->next_jump = sx_spiking_next_jump(run->system, run->t, settings->t_end);
+    end = MIN(end, run->next_jump);
     sx_spiking_drive(run->system, settings->frozen ? settings->t_start : (run->t + end) / 2,
                      run->drive);
 
@@ -264,6 +265,7 @@ SxOutcome sx_spiking_run(SxSystem *system, const SxRunSettings *settings, size_t
         .cancellable = cancellable,
         .solver = solver,
         .t = settings->t_start,
+        .next_jump = settings->frozen ? INFINITY : settings->t_start,
         .v = state,
         .s = state + size,
         .resting = state + 2 * size,

@@ -1,9 +1,14 @@
 /* The mark "levers": bars at 0, 1, 2, ... whose heights are dragged.
  *
- * They stand for the "parameters" that it lists, or for the array at "path" in the document. */
+ * They stand for the "parameters" that it lists, or for the array at "path" in the document. If
+ * "size_at" is the path of a count, there are that many, and those that the array lacks are 0. */
 #include "plot/spiking/handles.h"
 
 #include "base/number.h"
+
+enum {
+    MAX_LEVERS = 2000
+};
 
 static const SxValue *items_of(const SxLayer *layer, const SxValue *document)
 {
@@ -16,13 +21,18 @@ static const SxValue *items_of(const SxLayer *layer, const SxValue *document)
 
 static size_t count_of(const SxLayer *layer)
 {
-    return sx_value_length(items_of(layer, layer->document));
+    const char *path = sx_value_string(layer->spec, "size_at", NULL);
+    double length = (double)sx_value_length(items_of(layer, layer->document));
+    double count = sx_document_evaluate(layer->document,
+                                        path ? sx_value_get(layer->document, path) : NULL, length);
+
+    return (size_t)CLAMP(count, 0, MAX_LEVERS);
 }
 
 static double height_of(const SxLayer *layer, size_t index)
 {
     return sx_document_evaluate(layer->document,
-                                sx_value_at(items_of(layer, layer->document), index), NAN);
+                                sx_value_at(items_of(layer, layer->document), index), 0);
 }
 
 static size_t lever_at(const SxLayer *layer, double x, double y)
@@ -93,10 +103,18 @@ static void pull(const SxLayer *layer, SxGesture *gesture)
     g_autofree char *name = g_strdup(sx_value_string(item, NULL, NULL));
     double value = sx_gesture_pick_y(gesture, layer);
 
-    if (!isnan(sx_parameter_value(*gesture->document, name)))
+    if (!isnan(sx_parameter_value(*gesture->document, name))) {
         sx_gesture_set_parameter(gesture, name, value);
-    else if (path && item)
-        sx_value_set(gesture->document, sx_value_new_number(value), "%s/%zu", path, gesture->index);
+    } else if (path) {
+        const SxValue *items = items_of(layer, *gesture->document);
+        SxValueBuilder edited = {0};
+        for (size_t i = 0; i < MAX(sx_value_length(items), gesture->index + 1); i++)
+            sx_value_builder_add(&edited, NULL,
+                                 i != gesture->index && sx_value_at(items, i)
+                                     ? sx_value_ref(sx_value_at(items, i))
+                                     : sx_value_new_number(i == gesture->index ? value : 0));
+        sx_value_set(gesture->document, sx_value_builder_end(&edited, SX_VALUE_ARRAY), "%s", path);
+    }
 }
 
 static bool gesture(const SxLayer *layer, SxGesture *gesture)
