@@ -1,5 +1,5 @@
 compiled_in = ['suggested-panels.json']
-foreach pattern : ['lessons/*', 'plots/*', 'templates/*', 'languages/*']
+foreach pattern : ['documents/*', 'lessons/*', 'plots/*', 'templates/*', 'languages/*']
   compiled_in += run_command(list_files, meson.current_source_dir(), pattern, check: true).stdout().split()
 endforeach
 

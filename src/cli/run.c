@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "solve/ensemble.h"
 #include "study/csv.h"
+#include "study/network/runaway.h"
 
 #include <stdio.h>
 
@@ -101,6 +102,19 @@ static void report_outcome(Run *run, SxOutcome outcome)
     run->failed = true;
 }
 
+/* An unstable network may be far from overflowing when the run ends. */
+static void report_runaway(Run *run, const double *state)
+{
+    const char *runaway = sx_network_check_end(run->system, &run->settings, state);
+
+    if (!runaway)
+        return;
+    flush(run);
+    fflush(stdout);
+    sx_invocation_warn(run->invocation, runaway);
+    run->failed = true;
+}
+
 static bool start(const Run *run, size_t trial, double *state, GError **error)
 {
     return sx_system_start(run->system, sx_value_get(run->invocation->document, "starts/0"), trial,
@@ -141,6 +155,8 @@ static bool run_one_by_one(Run *run, GError **error)
         if (run->final)
             print_row(run, outcome.t, state, last.aux);
         report_outcome(run, outcome);
+        if (run->trial == 0)
+            report_runaway(run, state);
         report_progress(run, (double)run->trial + 1);
     }
     return true;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "document/catalogue.h"
 #include "document/complete.h"
+#include "model/rate/matrix.h"
 
 #include <errno.h>
 #include <glib/gstdio.h>
@@ -102,10 +103,35 @@ static SxValue *from_equations(const char *text, GFile *file)
     return document;
 }
 
+static bool names_a_table(GFile *file)
+{
+    g_autofree char *base = file ? g_file_get_basename(file) : NULL;
+    const char *extension = base ? strrchr(base, '.') : NULL;
+
+    return extension && (sx_name_equal(extension, ".csv") || sx_name_equal(extension, ".tsv"));
+}
+
+/* A table is the weights of a network. */
+static SxValue *from_matrix(const char *text, GFile *file, GError **error)
+{
+    g_autoptr(SxValue) matrix = sx_matrix_parse_csv(text, error);
+    g_autofree char *base = g_file_get_basename(file), *title = g_filename_display_name(base);
+    SxValue *document =
+        matrix ? from_json(sx_catalogue_text("documents/matrix.sepx"), error) : NULL;
+
+    if (!document)
+        return NULL;
+    sx_value_set(&document, sx_value_new_string(title), "title");
+    sx_value_set(&document, g_steal_pointer(&matrix), "models/0/connections/u/matrix");
+    return document;
+}
+
 static SxValue *read_unframed(const char *text, GFile *file, SxModelCache *models, GError **error)
 {
     bool json = text[strspn(text, " \t\n")] == '{';
-    g_autoptr(SxValue) document = json ? from_json(text, error) : from_equations(text, file);
+    g_autoptr(SxValue) document = json                  ? from_json(text, error)
+                                  : names_a_table(file) ? from_matrix(text, file, error)
+                                                        : from_equations(text, file);
     g_autoptr(GFile) folder = file ? g_file_get_parent(file) : NULL;
     g_autofree char *uri = folder ? g_file_get_uri(folder) : NULL;
 

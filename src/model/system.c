@@ -98,6 +98,7 @@ bool sx_system_start(SxSystem *system, const SxValue *start, size_t trial, doubl
 
     for (size_t i = 0; i < model->n_state; i++)
         state[i] = 0;
+    system->trial = trial;
     if (model->kind->start)
         model->kind->start(system, start, trial, state);
 

@@ -195,6 +195,7 @@ SxOutcome sx_solve(SxSystem *system, const SxRunSettings *settings, size_t trial
 
     if (!observer)
         observer = &nobody;
+    system->trial = trial;
     if (system->model->kind->run)
         return system->model->kind->run(system, settings, trial, state, observer, cancellable);
 

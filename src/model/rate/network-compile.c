@@ -1,6 +1,7 @@
 /* Turning a network's expressions into tapes over its columns. */
 #include "model/rate/network-private.h"
 
+#include "expr/jumps.h"
 #include "model/equations.h"
 
 static SxNode lower_text(const SxNetwork *network, SxGraph *graph, const char *text,
@@ -25,10 +26,13 @@ SxNode sx_network_lower(const SxNetwork *network, SxGraph *graph, const SxValue 
     return lower_text(network, graph, sx_value_string(expression, NULL, NULL), arguments, error);
 }
 
-/* A parameter hides the name of a column that the network supplies. */
+/* A parameter or a definition of the text hides the name of a column that the network supplies. */
 static const char *unless_taken(const SxNetwork *network, const char *name)
 {
-    return sx_name_find(network->model.parameters, name) == SX_NONE ? name : "";
+    bool supplied = !sx_unit_defines(network->unit, name) &&
+                    sx_name_find(network->model.parameters, name) == SX_NONE;
+
+    return supplied ? name : "";
 }
 
 static void name_columns(SxNetwork *network)
@@ -199,6 +203,29 @@ static void derive(SxNetwork *network)
     add_slopes(network, SX_PASS_SOURCES, network->first_population, p, next);
 }
 
+/* Most connections carry a population as it is, and then the pass that would copy it is skipped. */
+static void find_carried(SxNetwork *network)
+{
+    network->carried = g_new(size_t, network->shape.n_connections + 1);
+    for (size_t i = 0; i < network->shape.n_connections; i++) {
+        network->carried[i] = SX_NONE;
+        for (size_t column = 0; column < network->first_sum; column++)
+            if (network->nodes[SX_PASS_SOURCES][i] ==
+                sx_graph_input(network->graph, SX_INPUT_STATE, column))
+                network->carried[i] = column;
+        network->computes_sources |= network->carried[i] == SX_NONE;
+    }
+}
+
+static SxTape *find_jumps(SxNetwork *network)
+{
+    g_autoptr(GArray) nodes = g_array_new(false, false, sizeof(SxNode));
+
+    for (SxPass pass = 0; pass <= SX_PASS_RATES; pass++)
+        g_array_append_vals(nodes, network->nodes[pass], (unsigned)network->n_nodes[pass]);
+    return sx_jumps_tape_new(network->graph, (SxNode *)nodes->data, nodes->len, NULL, 0);
+}
+
 bool sx_network_compile(SxNetwork *network, const SxValue *drives, GError **error)
 {
     const SxEquations *unit = network->unit->equations;
@@ -209,6 +236,10 @@ bool sx_network_compile(SxNetwork *network, const SxValue *drives, GError **erro
         !lower_sources(network, drives, error) || !lower_equations(network, error))
         return false;
     derive(network);
+    find_carried(network);
+    network->jumps = find_jumps(network);
+    sx_graph_relax(network->graph, network->nodes[SX_PASS_RATES], network->n_nodes[SX_PASS_RATES],
+                   network->nodes[SX_PASS_RATES]);
 
     network->model.autonomous = true;
     for (SxPass pass = 0; pass < SX_N_PASSES; pass++) {

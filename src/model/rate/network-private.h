@@ -40,7 +40,11 @@ typedef struct {
     SxNode *nodes[SX_N_PASSES];
     size_t n_nodes[SX_N_PASSES];
     SxTape *tapes[SX_N_PASSES];
+    SxTape *jumps;   /* NULL if nothing jumps in time */
     SxTape *initial; /* in the parameters of `unit` */
+
+    size_t *carried; /* for each connection, the column that it carries as it is, or SX_NONE */
+    bool computes_sources; /* some connection carries more than that */
 
     bool driven, profiles_vary; /* with time */
     bool *weights_driven;       /* for each connection */
@@ -48,7 +52,7 @@ typedef struct {
 
 typedef struct {
     SxSystem system;
-    SxMachine *machines[SX_N_PASSES];
+    SxMachine *machines[SX_N_PASSES], *jumps;
     SxWeights **weights;
 
     double *storage;
@@ -68,6 +72,9 @@ static inline const SxNetwork *sx_network_of(const SxSystem *system)
 {
     return (const SxNetwork *)system->model;
 }
+
+/* Whether the text itself gives a name a meaning. */
+bool sx_unit_defines(const SxModel *unit, const char *name);
 
 /* Adds a setting or an expression to `graph`. It may use the columns before `n_columns`. */
 SxNode sx_network_lower(const SxNetwork *network, SxGraph *graph, const SxValue *expression,
@@ -89,4 +96,5 @@ void sx_network_start(SxSystem *system, const SxValue *start, size_t trial, doub
 void sx_network_aux(SxSystem *system, double t, const double *state, double *aux);
 void sx_network_rates(SxSystem *system, double t, const double *state, const double *draws,
                       double *rates);
+double sx_network_next_jump(SxSystem *system, double t, double limit);
 void sx_network_jacobian(SxSystem *system, double t, const double *state, double *jacobian);

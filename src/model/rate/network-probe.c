@@ -73,12 +73,34 @@ static void start_from_text(SxNetworkSystem *self, size_t trial, double *state)
     }
 }
 
+/* A start may give a whole population a value or an expression. A mistaken one leaves NaN. */
+static void start_population(SxSystem *system, const SxValue *setting, size_t population,
+                             double *state)
+{
+    size_t n = sx_network_of(system)->shape.size;
+    const char *text = sx_value_string(setting, NULL, NULL);
+    g_autoptr(SxProbe) probe = text ? sx_probe_new(system, text, NULL) : NULL;
+    g_autofree double *values = g_new(double, n);
+
+    if (probe)
+        sx_probe_read(probe, 0, state, values);
+    for (size_t k = 0; k < n; k++)
+        state[population * n + k] = probe ? values[k] : sx_value_number(setting, NULL, NAN);
+}
+
 void sx_network_start(SxSystem *system, const SxValue *start, size_t trial, double *state)
 {
     SxNetworkSystem *self = (SxNetworkSystem *)system;
+    const SxNetworkShape *shape = &sx_network_of(system)->shape;
 
     start_from_text(self, trial, state);
-    for (size_t i = 0; i < sx_network_of(system)->shape.n_connections; i++)
+    for (size_t i = 0; i < shape->n_populations; i++) {
+        const SxValue *setting =
+            sx_value_at(start, sx_value_find_name(start, shape->populations[i]));
+        if (setting && sx_name_find(system->model->variables, shape->populations[i]) == SX_NONE)
+            start_population(system, setting, i, state);
+    }
+    for (size_t i = 0; i < shape->n_connections; i++)
         if (self->weights[i]->form->start)
             self->weights[i]->form->start(self->weights[i], start, trial, state);
 }

@@ -2,6 +2,7 @@
 #include "model/rate/network-private.h"
 
 #include "base/random.h"
+#include "expr/jumps.h"
 
 static void allocate(SxNetworkSystem *self)
 {
@@ -12,6 +13,7 @@ static void allocate(SxNetworkSystem *self)
 
     for (SxPass pass = 0; pass < SX_N_PASSES; pass++)
         self->machines[pass] = sx_machine_new(network->tapes[pass]);
+    self->jumps = network->jumps ? sx_machine_new(network->jumps) : NULL;
     self->weights = g_new0(SxWeights *, shape->n_connections + 1);
     self->storage = g_new0(double, (SX_UNIT_PROFILES + n_made + 1) * n + 2 * n_parameters);
     self->silence = self->storage + (SX_UNIT_PROFILES + n_made) * n;
@@ -48,6 +50,7 @@ void sx_network_unbind(SxSystem *system)
         sx_machine_free(self->machines[pass]);
     for (size_t i = 0; i < sx_network_of(system)->shape.n_connections; i++)
         sx_weights_free(self->weights[i]);
+    g_clear_pointer(&self->jumps, sx_machine_free);
     g_free(self->weights);
     g_free(self->profiles);
     g_free(self->columns);
@@ -170,9 +173,14 @@ void sx_network_load(SxNetworkSystem *self, double t, const double *state)
         self->columns[network->first_population + i] = state + i * n;
         self->columns[network->first_noise + i] = self->silence;
     }
-    run_pass(self, SX_PASS_SOURCES, t, self->sources);
-    for (size_t i = 0; i < network->shape.n_connections; i++)
-        sx_weights_apply(self->weights[i], t, self->sources[i], self->sums[i]);
+    if (network->computes_sources)
+        run_pass(self, SX_PASS_SOURCES, t, self->sources);
+    for (size_t i = 0; i < network->shape.n_connections; i++) {
+        size_t carried = network->carried[i];
+        sx_weights_apply(self->weights[i], t,
+                         carried == SX_NONE ? self->sources[i] : self->columns[carried],
+                         self->sums[i]);
+    }
 }
 
 void sx_network_rates(SxSystem *system, double t, const double *state, const double *draws,
@@ -187,6 +195,17 @@ void sx_network_rates(SxSystem *system, double t, const double *state, const dou
     run_pass_into(self, SX_PASS_RATES, t, rates);
     if (self->broken)
         rates[0] = NAN;
+}
+
+double sx_network_next_jump(SxSystem *system, double t, double limit)
+{
+    SxMachine *machine = ((SxNetworkSystem *)system)->jumps;
+
+    if (!machine)
+        return limit;
+    sx_machine_set_seed(machine, system->seed);
+    sx_machine_set_parameters(machine, system->parameters);
+    return sx_jumps_next(machine, t, limit);
 }
 
 void sx_network_aux(SxSystem *system, double t, const double *state, double *aux)

@@ -2,6 +2,7 @@
 #include "model/rate/network-private.h"
 
 #include "base/number.h"
+#include "expr/scope.h"
 #include "model/equations.h"
 #include "model/rate/matrix.h"
 
@@ -77,14 +78,35 @@ static bool read_shape(SxNetwork *network, GFile *folder, GError **error)
            sx_fail(error, SX_ERROR_INVALID, _("the period of a ring must be above zero"));
 }
 
+static bool declares(const SxModel *unit, const char *parameter)
+{
+    return sx_value_find_name(sx_value_member(unit->suggestions, "parameters"), parameter) !=
+           SX_NONE;
+}
+
+bool sx_unit_defines(const SxModel *unit, const char *name)
+{
+    const char *defined;
+    bool is_function;
+
+    for (size_t i = 0; (defined = sx_scope_name(unit->scope, i, &is_function)); i++)
+        if (sx_name_equal(defined, name))
+            return true;
+    return sx_name_find(unit->variables, name) != SX_NONE || declares(unit, name);
+}
+
+static bool refuse_name(const char *name, GError **error)
+{
+    return sx_fail(error, SX_ERROR_INVALID,
+                   _("“%s” cannot name a connection or profile, because it is in use"), name);
+}
+
 static bool add_names(GPtrArray *names, char *const *more, GError **error)
 {
     for (; *more; more++) {
         if (sx_name_find((char **)names->pdata, *more) != SX_NONE ||
             sx_name_find((char **)supplied, *more) != SX_NONE)
-            return sx_fail(error, SX_ERROR_INVALID,
-                           _("“%s” cannot name a connection or profile, because it is in use"),
-                           *more);
+            return refuse_name(*more, error);
         g_ptr_array_add(names, *more);
     }
     return true;
@@ -113,9 +135,15 @@ static bool read_unit(SxNetwork *network, const SxModelSource *source, GError **
     if (!network->unit)
         return false;
 
+    for (char **name = (char **)names->pdata + n_given; *name; name++)
+        if (sx_unit_defines(network->unit, *name) &&
+            sx_name_find((char **)supplied, *name) == SX_NONE)
+            return refuse_name(*name, error);
+
     g_autoptr(GStrvBuilder) parameters = g_strv_builder_new();
     for (char **name = network->unit->parameters; *name; name++)
-        if (sx_name_find((char **)names->pdata + n_given, *name) == SX_NONE)
+        if (sx_name_find((char **)names->pdata + n_given, *name) == SX_NONE ||
+            declares(network->unit, *name))
             g_strv_builder_add(parameters, *name);
     network->model.parameters = g_strv_builder_end(parameters);
     network->model.n_parameters = g_strv_length(network->model.parameters);
@@ -216,7 +244,9 @@ static void finalize(SxModel *model)
         g_clear_pointer(&network->tapes[pass], sx_tape_unref);
         g_free(network->nodes[pass]);
     }
+    g_clear_pointer(&network->jumps, sx_tape_unref);
     g_clear_pointer(&network->initial, sx_tape_unref);
+    g_free(network->carried);
     g_clear_pointer(&network->graph, sx_graph_free);
     g_clear_pointer(&network->unit, sx_model_unref);
     g_strfreev(network->shape.connections);
@@ -255,4 +285,5 @@ const SxModelKind sx_rate_network = {
     .aux = sx_network_aux,
     .rates = sx_network_rates,
     .jacobian = sx_network_jacobian,
+    .next_jump = sx_network_next_jump,
 };

@@ -6,6 +6,8 @@
  * A live run begins one window early, so that there is something to see before it plays. */
 #include "study/network/run.h"
 
+#include "solve/run.h"
+
 enum {
     MAX_FRAMES = 2000,
     LIVE_FRAMES = 250,
@@ -80,6 +82,8 @@ static void advance(Run *run, double end)
     settings.t_start = run->t;
     settings.t_end = end;
     run->seen = 0;
+    /* The solver does this only every so many steps, and a live run comes in shorter pieces. */
+    sx_flush_tiny(run->state, run->width - 1);
     SxOutcome outcome =
         sx_solve(run->system, &settings, 0, run->state, &(SxObserver){.row = hear_row, .data = run},
                  sx_task_work(run->task).cancellable);

@@ -4,6 +4,8 @@
  * misled by a limit cycle round an unstable point. */
 #include "study/network/runaway.h"
 
+#include "model/rate/network.h"
+
 static const double MAGNIFIED = 1e9, SURELY_SHRUNK = 1e-3, SURELY_GROWN = 1e12;
 
 /* The peaks of the thirds of a trial. The first is left for transients. */
@@ -70,4 +72,18 @@ const char *sx_network_diagnose(SxSystem *system, const SxRunSettings *settings,
         !persists(system, &trial, state, cancellable))
         return _("The computation is unstable, though the network is not. Shorten the step dt.");
     return _("The network is unstable: its activity diverges. Weaken its recurrent weights.");
+}
+
+const char *sx_network_check_end(SxSystem *system, const SxRunSettings *settings,
+                                 const double *state)
+{
+    size_t n = system->model->n_state;
+
+    if (!sx_network_shape(system->model))
+        return NULL;
+    g_autofree double *rates = g_new(double, n);
+    sx_system_rates(system, settings->t_end, state, rates);
+    double travel = sx_peak_of(rates, n) * (settings->t_end - settings->t_start);
+    return travel > 0.1 * sx_peak_of(state, n) ? sx_network_diagnose(system, settings, state, NULL)
+                                               : NULL;
 }

@@ -11,3 +11,8 @@ double sx_peak_of(const double *values, size_t count);
  * as long as `settings` last and with time held at their end. */
 const char *sx_network_diagnose(SxSystem *system, const SxRunSettings *settings,
                                 const double *state, GCancellable *cancellable);
+
+/* The same for the end of any model's run, but quickly NULL unless it is a rate network that is
+ * still on the move. */
+const char *sx_network_check_end(SxSystem *system, const SxRunSettings *settings,
+                                 const double *state);
