@@ -111,7 +111,7 @@ static SxShape planar_shape(const SxNewton *newton, SxEquilibrium *equilibrium)
     if (equilibrium->stability == SX_STABILITY_SADDLE)
         return SX_SHAPE_HYPERBOLIC;
     if (unevenness > tolerance &&
-        fabs(discriminant) > tolerance * MIN(unevenness, fabs(m[0]) + fabs(m[3])))
+        fabs(discriminant) > ROUNDING * fabs(trace) * MIN(unevenness, fabs(m[0]) + fabs(m[3])))
         return discriminant < 0 ? SX_SHAPE_SPIRAL : SX_SHAPE_NODE;
     equilibrium->eigenvalues[0] = equilibrium->eigenvalues[1] = trace / 2;
     return unevenness <= tolerance ? SX_SHAPE_STAR : SX_SHAPE_DEGENERATE_NODE;
