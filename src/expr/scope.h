@@ -52,7 +52,7 @@ typedef struct {
 SxLowering *sx_lowering_new(SxGraph *graph, const SxScope *scope, const SxHost *host);
 void sx_lowering_free(SxLowering *lowering);
 
-/* Quantities are expanded once and remembered, so bind every name before lowering anything. */
+/* A quantity is expanded once and remembered, so it does not see bindings that are made later. */
 void sx_lowering_bind(SxLowering *lowering, const char *name, SxNode node);
 
 /* Binds name i to input i of a kind. `names` may be NULL. */

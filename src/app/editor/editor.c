@@ -249,6 +249,7 @@ static void load_text(SxEditor *self)
     gtk_text_buffer_place_cursor(buffer_of(self), &start);
     gtk_widget_set_sensitive(GTK_WIDGET(self->view), self->id != NULL);
     show_revision(self, NULL);
+    check(self);
 }
 
 static void choose_model(SxEditor *self)
@@ -300,14 +301,6 @@ void sx_editor_set_document(SxEditor *self, const SxValue *document)
     g_autofree char *text = text_of(document, self->id);
     if (g_strcmp0(text, self->known_text) != 0)
         load_text(self);
-}
-
-void sx_editor_open(SxEditor *self, const SxValue *document)
-{
-    sx_value_assign(&self->document, document);
-    g_clear_pointer(&self->id, g_free);
-    list_models(self);
-    load_text(self);
 }
 
 /* The widget. */

@@ -20,6 +20,3 @@ GtkWidget *sx_editor_new(void);
 /* To be called whenever the document changes. What is being typed is replaced only if the
  * document's own text is no longer what it was. */
 void sx_editor_set_document(SxEditor *self, const SxValue *document);
-
-/* The same for an unrelated document: whatever is being typed is dropped. */
-void sx_editor_open(SxEditor *self, const SxValue *document);

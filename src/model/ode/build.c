@@ -3,110 +3,11 @@
  * Everything that has a name goes into one scope, which is then lowered several times: with nothing
  * bound, for the parameters' values; with the parameters, for initial values; and with the state,
  * noise and drives as well, for the equations. */
-#include "base/number.h"
-#include "model/ode/program.h"
-
-typedef struct {
-    SxOdeProgram *program;
-    SxModel *model;
-    SxEquations *equations;
-    SxGraph *graph;
-    SxLowering *running;
-    GHashTable *parameters; /* name → 1 + its index, for those that the text does not redefine */
-    GArray *delays;
-    GHashTable *delayed; /* lag and variable → its node */
-    bool may_freeze, deferred;
-    GError **error;
-} Builder;
-
-/* The scope. */
-
-static void define(SxScope *scope, const char *name, const SxOdeDeclaration *declaration)
-{
-    sx_scope_define(scope, name, declaration->arguments, sx_syntax_copy(declaration->value));
-}
-
-static bool define_in_scope(const SxOdeProgram *program, SxScope *scope,
-                            const SxOdeDeclaration *declaration, GError **error)
-{
-    const char *name = declaration->name;
-    SxSyntax *body = declaration->value;
-    g_autofree char *rate = NULL;
-
-    switch (declaration->kind) {
-    case SX_ODE_VARIABLE:
-        rate = g_strconcat(name, "'", NULL);
-        define(scope, rate, declaration);
-        break;
-    case SX_ODE_PARAMETER:
-    case SX_ODE_NUMBER:
-    case SX_ODE_WIENER:
-    case SX_ODE_FIXED:
-    case SX_ODE_FUNCTION:
-        define(scope, name, declaration);
-        break;
-    case SX_ODE_AUX:
-        if (!sx_ode_find(program, name) && !sx_name_equal(name, "t") && !sx_name_equal(name, "pi"))
-            define(scope, name, declaration);
-        break;
-    case SX_ODE_DERIVED:
-        sx_scope_define_once(scope, name, sx_syntax_copy(body));
-        break;
-    case SX_ODE_TABLE:
-        sx_scope_define_table(scope, name, &declaration->table, body ? sx_syntax_copy(body) : NULL);
-        break;
-    case SX_ODE_SPECIAL:
-        if (!(body = sx_ode_expand_special(body, error)))
-            return false;
-        sx_scope_define(scope, name, (char *[]){(char *)SX_ODE_SPECIAL_INDEX, NULL}, body);
-        break;
-    default:
-        break;
-    }
-    return true;
-}
-
-static void add_names(GStrvBuilder *names, const SxOdeProgram *program, SxOdeKind first,
-                      SxOdeKind last)
-{
-    SX_ODE_EACH (declaration, program->declarations)
-        if (declaration->kind >= first && declaration->kind <= last)
-            g_strv_builder_add(names, declaration->name);
-}
-
-/* shift() counts through names in the order of XPPAUT's two arrays. */
-static void add_sequences(const SxOdeProgram *program, SxScope *scope)
-{
-    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
-
-    g_strv_builder_add(builder, "t");
-    add_names(builder, program, SX_ODE_VARIABLE, SX_ODE_VARIABLE);
-    add_names(builder, program, SX_ODE_FIXED, SX_ODE_FIXED);
-    add_names(builder, program, SX_ODE_MARKOV, SX_ODE_MARKOV);
-    g_auto(GStrv) varying = g_strv_builder_end(builder);
-    sx_scope_add_sequence(scope, varying);
-
-    SX_ODE_EACH (declaration, program->declarations)
-        if (declaration->kind <= SX_ODE_WIENER || declaration->kind == SX_ODE_DERIVED)
-            g_strv_builder_add(builder, declaration->name);
-    g_auto(GStrv) constant = g_strv_builder_end(builder);
-    sx_scope_add_sequence(scope, constant);
-}
-
-static SxScope *make_scope(const SxOdeProgram *program, GError **error)
-{
-    g_autoptr(SxScope) scope = sx_scope_new();
-
-    SX_ODE_EACH (declaration, program->declarations)
-        if (!define_in_scope(program, scope, declaration, error))
-            return NULL;
-    add_sequences(program, scope);
-    return g_steal_pointer(&scope);
-}
+#include "model/ode/builder.h"
 
 /* Names. */
 
-static void list_parameters(Builder *builder)
+static void list_parameters(SxOdeBuilder *builder)
 {
     const SxOdeProgram *program = builder->program;
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
@@ -120,7 +21,8 @@ static void list_parameters(Builder *builder)
         if (own ? own->kind == SX_ODE_PARAMETER : !sx_name_equal(*name, "t"))
             g_hash_table_insert(builder->parameters, g_strdup(*name), GSIZE_TO_POINTER(count));
     }
-    SX_ODE_EACH (own, program->declarations) {
+    SX_ODE_EACH(own, program->declarations)
+    {
         if (own->kind == SX_ODE_PARAMETER &&
             !g_hash_table_contains(builder->parameters, own->name)) {
             g_strv_builder_add(names, own->name);
@@ -132,33 +34,33 @@ static void list_parameters(Builder *builder)
     builder->model->n_parameters = count;
 }
 
-static void list_names(Builder *builder)
+static void list_names(SxOdeBuilder *builder)
 {
     SxModel *model = builder->model;
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
-    add_names(names, builder->program, SX_ODE_VARIABLE, SX_ODE_VARIABLE);
-    add_names(names, builder->program, SX_ODE_MARKOV, SX_ODE_MARKOV);
+    sx_ode_add_names(names, builder->program, SX_ODE_VARIABLE);
+    sx_ode_add_names(names, builder->program, SX_ODE_MARKOV);
     model->variables = g_strv_builder_end(names);
     model->n_state = model->n_variables = g_strv_length(model->variables);
 
-    add_names(names, builder->program, SX_ODE_AUX, SX_ODE_AUX);
+    sx_ode_add_names(names, builder->program, SX_ODE_AUX);
     model->aux = g_strv_builder_end(names);
     model->n_aux = g_strv_length(model->aux);
     list_parameters(builder);
 }
 
-static size_t find_parameter(const Builder *builder, const char *name)
+size_t sx_ode_find_parameter(const SxOdeBuilder *builder, const char *name)
 {
     return GPOINTER_TO_SIZE(g_hash_table_lookup(builder->parameters, name)) - 1;
 }
 
-static SxLowering *new_lowering(const Builder *builder, const SxHost *host)
+SxLowering *sx_ode_new_lowering(const SxOdeBuilder *builder, const SxHost *host)
 {
     SxLowering *lowering = sx_lowering_new(builder->graph, builder->model->scope, host);
 
     for (size_t i = 0; i < builder->model->n_parameters; i++)
-        if (find_parameter(builder, builder->model->parameters[i]) == i)
+        if (sx_ode_find_parameter(builder, builder->model->parameters[i]) == i)
             sx_lowering_bind(lowering, builder->model->parameters[i],
                              sx_graph_input(builder->graph, SX_INPUT_PARAMETER, i));
     return lowering;
@@ -166,9 +68,9 @@ static SxLowering *new_lowering(const Builder *builder, const SxHost *host)
 
 /* The host of the running lowering. */
 
-static SxNode draw(void *data, SxInputKind kind)
+SxNode sx_ode_draw(void *data, SxInputKind kind)
 {
-    Builder *builder = data;
+    SxOdeBuilder *builder = data;
     SxEquations *equations = builder->equations;
 
     return sx_graph_input(builder->graph, kind,
@@ -178,7 +80,7 @@ static SxNode draw(void *data, SxInputKind kind)
 
 static SxNode delay(void *data, const char *name, SxNode lag)
 {
-    Builder *builder = data;
+    SxOdeBuilder *builder = data;
     const SxOdeDeclaration *variable = sx_ode_find(builder->program, name);
     void *known;
 
@@ -197,7 +99,7 @@ static SxNode delay(void *data, const char *name, SxNode lag)
 
 static bool defer(void *data, const SxSyntax *syntax)
 {
-    Builder *builder = data;
+    SxOdeBuilder *builder = data;
 
     if (builder->may_freeze) {
         sx_ode_freeze(builder->program, syntax);
@@ -206,7 +108,7 @@ static bool defer(void *data, const SxSyntax *syntax)
     return builder->may_freeze;
 }
 
-static bool bind_drives(Builder *builder)
+static bool bind_drives(SxOdeBuilder *builder)
 {
     const SxValue *drives = builder->program->source->drives;
     SxFormulaNames names = {NULL, builder->model->parameters, builder->model->scope};
@@ -214,7 +116,7 @@ static bool bind_drives(Builder *builder)
     for (size_t i = 0; i < sx_value_length(drives); i++) {
         const char *name = sx_value_key(drives, i);
 
-        if (find_parameter(builder, name) == SX_NONE)
+        if (sx_ode_find_parameter(builder, name) == SX_NONE)
             continue;
 
         const char *text = sx_value_string(sx_value_at(drives, i), NULL, "");
@@ -226,103 +128,32 @@ static bool bind_drives(Builder *builder)
     return true;
 }
 
-static void bind_noise(Builder *builder)
+static void bind_noise(SxOdeBuilder *builder)
 {
     SxGraph *graph = builder->graph;
 
-    SX_ODE_EACH (wiener, builder->program->declarations) {
+    SX_ODE_EACH(wiener, builder->program->declarations)
+    {
         if (wiener->kind == SX_ODE_WIENER) {
             SxNode root =
                 sx_graph_unary(graph, SX_OP_SQRT, sx_graph_input(graph, SX_INPUT_STEP, 0));
 
             sx_lowering_bind(
                 builder->running, wiener->name,
-                sx_graph_binary(graph, SX_OP_DIV, draw(builder, SX_INPUT_NORMAL), root));
+                sx_graph_binary(graph, SX_OP_DIV, sx_ode_draw(builder, SX_INPUT_NORMAL), root));
         }
     }
 }
 
 /* Equations. */
 
-static bool lower(Builder *builder, SxLowering *lowering, const SxSyntax *syntax, SxNode *node)
+bool sx_ode_lower(SxOdeBuilder *builder, SxLowering *lowering, const SxSyntax *syntax, SxNode *node)
 {
     *node = sx_lowering_lower(lowering, syntax, builder->error);
     return *node != SX_NODE_NONE;
 }
 
-static bool lower_assignment(Builder *builder, const SxOdeDeclaration *source, SxEvent *event)
-{
-    static char *const steering[] = {(char *)"out_put", (char *)"arret", (char *)"no_interp", NULL};
-    const SxOdeDeclaration *target = sx_ode_find(builder->program, source->name);
-    SxAssignment assignment = {SX_INPUT_PARAMETER, find_parameter(builder, source->name)};
-
-    if (target && (target->kind == SX_ODE_VARIABLE || target->kind == SX_ODE_MARKOV))
-        assignment = (SxAssignment){SX_INPUT_STATE, target->index};
-    if (assignment.index == SX_NONE && sx_name_find(steering, source->name) != SX_NONE) {
-        sx_ode_warn(builder->program, source->place,
-                    _("“%s” is ignored, so XPPAUT's output differs"), source->name);
-        return true;
-    }
-    if (assignment.index == SX_NONE)
-        return sx_fail_at(builder->error, source->place,
-                          _("an event can set only variables and parameters, and “%s” is neither"),
-                          source->name);
-    if (!lower(builder, builder->running, source->value, &assignment.value))
-        return false;
-    event->assignments[event->n_assignments++] = assignment;
-    return true;
-}
-
-static bool lower_event(Builder *builder, const SxOdeDeclaration *global)
-{
-    SxEvent *event = &builder->equations->events[builder->model->n_events++];
-
-    event->direction = global->direction;
-    event->assignments = g_new(SxAssignment, global->parts ? global->parts->len : 0);
-    if (!lower(builder, builder->running, global->value, &event->condition))
-        return false;
-    SX_ODE_EACH (assignment, global->parts)
-        if (!lower_assignment(builder, assignment, event))
-            return false;
-    return true;
-}
-
-/* In one step, state i becomes j with probability rate(i, j)·dt. One draw chooses among the j. */
-static bool lower_markov(Builder *builder, const SxOdeDeclaration *markov)
-{
-    SxGraph *graph = builder->graph;
-    SxNode state = sx_graph_input(graph, SX_INPUT_STATE, markov->index), next = state;
-    SxNode mark = sx_graph_binary(graph, SX_OP_DIV, draw(builder, SX_INPUT_UNIFORM),
-                                  sx_graph_input(graph, SX_INPUT_STEP, 0));
-    size_t n = markov->n_states;
-
-    for (size_t i = 0; i < n; i++) {
-        SxNode chosen = state, total = sx_graph_constant(graph, 0), rate;
-
-        for (size_t j = 0; j < n; j++) {
-            const SxOdeDeclaration *part = markov->parts->pdata[i * n + j];
-            SxNode passed = sx_graph_binary(graph, SX_OP_LESS_EQUAL, total, mark);
-
-            if (!lower(builder, builder->running, part->value, &rate))
-                return false;
-            total = sx_graph_binary(graph, SX_OP_ADD, total, rate);
-            SxNode within = sx_graph_binary(graph, SX_OP_AND, passed,
-                                            sx_graph_binary(graph, SX_OP_LESS, mark, total));
-            chosen = sx_graph_if(graph, within, sx_graph_constant(graph, (double)j), chosen);
-        }
-        SxNode is_i =
-            sx_graph_binary(graph, SX_OP_EQUAL, state, sx_graph_constant(graph, (double)i));
-        next = sx_graph_if(graph, is_i, chosen, next);
-    }
-
-    SxEquations *equations = builder->equations;
-    equations->rates[markov->index] = equations->discrete ? state : sx_graph_constant(graph, 0);
-    equations->updates[equations->n_updates++] =
-        (SxAssignment){SX_INPUT_STATE, markov->index, next};
-    return true;
-}
-
-static bool lower_name(Builder *builder, const char *name, const char *suffix, SxNode *node)
+static bool lower_name(SxOdeBuilder *builder, const char *name, const char *suffix, SxNode *node)
 {
     g_autofree char *whole = g_strconcat(name, suffix, NULL);
 
@@ -330,7 +161,7 @@ static bool lower_name(Builder *builder, const char *name, const char *suffix, S
     return *node != SX_NODE_NONE;
 }
 
-static bool lower_derived(Builder *builder, const SxOdeDeclaration *derived)
+static bool lower_derived(SxOdeBuilder *builder, const SxOdeDeclaration *derived)
 {
     SxNode node;
 
@@ -344,7 +175,8 @@ static bool lower_derived(Builder *builder, const SxOdeDeclaration *derived)
 }
 
 /* Going in the file's order reports the first mistake, and keeps the recursion shallow. */
-static bool lower_declaration(Builder *builder, const SxOdeDeclaration *declaration, size_t *n_aux)
+static bool lower_declaration(SxOdeBuilder *builder, const SxOdeDeclaration *declaration,
+                              size_t *n_aux)
 {
     SxEquations *equations = builder->equations;
 
@@ -356,11 +188,12 @@ static bool lower_declaration(Builder *builder, const SxOdeDeclaration *declarat
     case SX_ODE_VARIABLE:
         return lower_name(builder, declaration->name, "'", &equations->rates[declaration->index]);
     case SX_ODE_AUX:
-        return lower(builder, builder->running, declaration->value, &equations->aux[(*n_aux)++]);
+        return sx_ode_lower(builder, builder->running, declaration->value,
+                            &equations->aux[(*n_aux)++]);
     case SX_ODE_GLOBAL:
-        return lower_event(builder, declaration);
+        return sx_ode_lower_event(builder, declaration);
     case SX_ODE_MARKOV:
-        return lower_markov(builder, declaration);
+        return sx_ode_lower_markov(builder, declaration);
     default:
         return true;
     }
@@ -370,12 +203,12 @@ static size_t count_kind(const SxOdeProgram *program, SxOdeKind kind)
 {
     size_t count = 0;
 
-    SX_ODE_EACH (declaration, program->declarations)
-        count += declaration->kind == kind;
+    SX_ODE_EACH(declaration, program->declarations)
+    count += declaration->kind == kind;
     return count;
 }
 
-static bool lower_equations(Builder *builder)
+static bool lower_equations(SxOdeBuilder *builder)
 {
     SxEquations *equations = builder->equations;
     const SxOdeProgram *program = builder->program;
@@ -393,11 +226,10 @@ static bool lower_equations(Builder *builder)
 
     /* Quantities go first, so that a long chain of them is never entered from its far end. */
     for (int pass = 0; pass < 2; pass++)
-        SX_ODE_EACH (declaration, program->declarations)
-            if ((declaration->kind == SX_ODE_FIXED || declaration->kind == SX_ODE_DERIVED) ==
-                    (pass == 0) &&
-                !lower_declaration(builder, declaration, &n_aux))
-                return false;
+        SX_ODE_EACH(declaration, program->declarations)
+    if ((declaration->kind == SX_ODE_FIXED || declaration->kind == SX_ODE_DERIVED) == (pass == 0) &&
+        !lower_declaration(builder, declaration, &n_aux))
+        return false;
 
     /* What only unused definitions draw or delay is not part of the model. */
     SxEquations used = *equations;
@@ -408,99 +240,6 @@ static bool lower_equations(Builder *builder)
     equations->n_delays = n_delays;
     equations->delays = g_array_steal(builder->delays, NULL);
     return true;
-}
-
-/* The start. */
-
-static bool mentions_time(const SxSyntax *syntax)
-{
-    bool found = syntax->kind == SX_SYNTAX_NAME && sx_name_equal(syntax->name, "t");
-
-    for (size_t i = 0; i < syntax->n_operands && !found; i++)
-        found = mentions_time(syntax->operands[i]);
-    return found;
-}
-
-/* Numbers go first, so that a formula may use any of them, and the formulas above it. */
-static bool lower_initial(Builder *builder)
-{
-    g_autoptr(SxLowering) lowering = new_lowering(builder, NULL);
-    SxNode *initial = builder->equations->initial = g_new(SxNode, builder->model->n_variables);
-
-    sx_lowering_bind(lowering, "t", sx_graph_constant(builder->graph, 0));
-    SX_ODE_EACH (variable, builder->program->variables) {
-        double value = 0;
-
-        if (!variable->initial || sx_ode_is_literal(variable->initial->value, &value)) {
-            initial[variable->index] = sx_graph_constant(builder->graph, value);
-            sx_lowering_bind(lowering, variable->name, initial[variable->index]);
-        }
-    }
-
-    SX_ODE_EACH (formula, builder->program->declarations) {
-        const SxOdeDeclaration *variable = sx_ode_find(builder->program, formula->name);
-
-        if (!variable || variable->initial != formula || sx_ode_is_literal(formula->value, NULL))
-            continue;
-        if (!lower(builder, lowering, formula->value, &initial[variable->index]))
-            return false;
-        sx_lowering_bind(lowering, variable->name, initial[variable->index]);
-        if (formula->kind == SX_ODE_HISTORY && !formula->inside_array &&
-            !mentions_time(formula->value))
-            sx_ode_warn(builder->program, formula->place,
-                        _("this initial value is evaluated; XPPAUT would read only a leading "
-                          "number, or 0"));
-    }
-    return true;
-}
-
-static bool lower_histories(Builder *builder)
-{
-    SxOdeProgram *program = builder->program;
-    SxEquations *equations = builder->equations;
-    g_autoptr(SxLowering) lowering = new_lowering(builder, NULL);
-    SxNode zero = sx_graph_constant(builder->graph, 0);
-
-    for (size_t i = 0; i < equations->n_delays; i++) {
-        SxDelay *term = &equations->delays[i];
-        const SxOdeDeclaration *variable = program->variables->pdata[term->variable];
-
-        term->history = zero;
-        if (variable->history &&
-            !lower(builder, lowering, variable->history->value, &term->history))
-            return false;
-        if (!variable->history && equations->initial[term->variable] != zero)
-            sx_ode_warn(program, variable->initial->place,
-                        _("as in XPPAUT, “%s” is 0 before the start; %s(0)=… gives it a past"),
-                        variable->name, variable->name);
-        if (i == 0 && !sx_ode_find_option(program, "delay"))
-            sx_ode_warn(program, variable->place,
-                        _("delays take effect; XPPAUT would need @ delay=… to heed them"));
-    }
-    return true;
-}
-
-static SxValue *evaluate_parameters(Builder *builder)
-{
-    g_autoptr(SxLowering) lowering = sx_lowering_new(builder->graph, builder->model->scope, NULL);
-    g_auto(SxValueBuilder) values = {0};
-
-    SX_ODE_EACH (parameter, builder->program->declarations) {
-        double value;
-        SxNode node;
-
-        if (parameter->kind != SX_ODE_PARAMETER)
-            continue;
-        if (!lower(builder, lowering, parameter->value, &node))
-            return NULL;
-        if (!sx_graph_is_constant(builder->graph, node, &value) || !isfinite(value)) {
-            sx_fail_at(builder->error, parameter->place,
-                       _("the value of “%s” is not a finite number"), parameter->name);
-            return NULL;
-        }
-        sx_value_builder_add(&values, parameter->name, sx_value_new_number(value));
-    }
-    return sx_value_builder_end(&values, SX_VALUE_OBJECT);
 }
 
 /* The whole. */
@@ -520,11 +259,11 @@ static bool is_autonomous(const SxModel *model)
     return !timed;
 }
 
-static bool describe(Builder *builder)
+static bool describe(SxOdeBuilder *builder)
 {
     SxOdeProgram *program = builder->program;
     SxModel *model = builder->model;
-    SxValue *parameters = evaluate_parameters(builder);
+    SxValue *parameters = sx_ode_evaluate_parameters(builder);
 
     if (!parameters)
         return false;
@@ -543,7 +282,7 @@ static bool describe(Builder *builder)
 /* If `*deferred` comes back true, parameters have been frozen, and the model must be built anew. */
 static bool build(SxOdeProgram *program, SxModel *model, bool *deferred, GError **error)
 {
-    if (!(model->scope = make_scope(program, error)))
+    if (!(model->scope = sx_ode_make_scope(program, error)))
         return false;
 
     SxEquations *equations = g_new(SxEquations, 1);
@@ -553,18 +292,19 @@ static bool build(SxOdeProgram *program, SxModel *model, bool *deferred, GError 
     g_autoptr(GHashTable) parameters = sx_name_table_new(NULL);
     g_autoptr(GHashTable) delayed = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GArray) delays = g_array_new(FALSE, FALSE, sizeof(SxDelay));
-    Builder builder = {program,          model,   equations,
-                       equations->graph, NULL,    parameters,
-                       delays,           delayed, .may_freeze = deferred != NULL,
-                       .error = error};
-    SxHost host = {draw, delay, defer, &builder};
+    SxOdeBuilder builder = {program,          model,   equations,
+                            equations->graph, NULL,    parameters,
+                            delays,           delayed, .may_freeze = deferred != NULL,
+                            .error = error};
+    SxHost host = {sx_ode_draw, delay, defer, &builder};
 
     list_names(&builder);
-    g_autoptr(SxLowering) running = builder.running = new_lowering(&builder, &host);
+    g_autoptr(SxLowering) running = builder.running = sx_ode_new_lowering(&builder, &host);
     bool lowered = lower_equations(&builder);
     if (deferred && (*deferred = builder.deferred))
         return lowered;
-    return lowered && lower_initial(&builder) && lower_histories(&builder) && describe(&builder);
+    return lowered && sx_ode_lower_initial(&builder) && sx_ode_lower_histories(&builder) &&
+           describe(&builder);
 }
 
 bool sx_ode_read(const SxModelSource *source, SxModel *model, GError **error)

@@ -3,8 +3,9 @@
  *   lines.c     text → lines, with continuations joined, files included and arrays expanded
  *   parse.c     lines → a program of declarations (with lists.c, tables.c and special.c)
  *   names.c     which declaration each name means
- *   build.c     program → graph (with show.c for the statements, options.c for the suggestions)
- *   export.c    program → text again, for XPPAUT
+ *   build.c     program → graph (with define.c, jumps.c and start.c), statements (show.c) and
+ *               suggestions (options.c)
+ *   export.c    program → text again, for XPPAUT (with dialect.c)
  *
  * docs/model-language.md describes the language. Where that is XPPAUT's, so are its quirks: a
  * published model should give its published result. */
