@@ -7,7 +7,7 @@ test_env = environment({
   'LC_ALL': 'C.UTF-8',
 })
 
-top_dep = document_dep
+top_dep = plot_dep
 support_sources = run_command(list_files, meson.current_source_dir(), 'support/*.c', check: true).stdout().split()
 support_dep = declare_dependency(
   link_with: static_library('sx-test-support', support_sources, dependencies: top_dep),

@@ -5,4 +5,4 @@ cli_sources += custom_target(
   command: [make_registry, 'cli/command.h', 'SxCommand', 'sx_commands', '@INPUT@'],
 )
 
-cli = executable('separatrix-cli', cli_sources, dependencies: document_dep, install: true)
+cli = executable('separatrix-cli', cli_sources, dependencies: plot_dep, install: true)

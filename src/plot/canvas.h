@@ -87,6 +87,9 @@ void sx_canvas_image(SxCanvas *canvas, SxRect rect, const SxColour *cells, size_
 SxRect sx_canvas_measure(SxCanvas *canvas, const char *text, SxTextStyle style);
 SxRect sx_canvas_text(SxCanvas *canvas, const char *text, double x, double y, SxTextStyle style);
 
+/* How far the first baseline is below the top of that box. */
+double sx_canvas_baseline(SxCanvas *canvas, const char *text, SxTextStyle style);
+
 static inline bool sx_rect_contains(SxRect rect, double x, double y)
 {
     return x >= rect.x && x <= rect.x + rect.width && y >= rect.y && y <= rect.y + rect.height;

@@ -142,6 +142,15 @@ SxStyle sx_layer_style(const SxLayer *layer, const SxTheme *theme, SxStyle style
 void sx_layer_line(const SxLayer *layer, SxCanvas *canvas, SxStyle style, const double *x,
                    const double *y, size_t count);
 
+/* Draws a symbol at a point in the axes' units, if that is in view. */
+void sx_layer_symbol(const SxLayer *layer, SxCanvas *canvas, SxStyle style, double x, double y);
+void sx_layer_error_bar(const SxLayer *layer, SxCanvas *canvas, SxColour colour, double x, double y, double error);
+
+/* Writes beside a pixel, at the first corner that is within the area and clear of the boxes in
+ * `taken`. If there is one, it stores the text's box in `taken[n_taken]` and returns true. */
+bool sx_layer_annotate(const SxLayer *layer, SxCanvas *canvas, const char *text, double x, double y,
+                       SxRect *taken, size_t n_taken);
+
 /* Interpolates `values` at time `at`, for `count` rising `times`; NaN outside them. */
 double sx_interpolate(const double *times, const double *values, size_t count, double at);
 

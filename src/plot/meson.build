@@ -5,7 +5,7 @@ plot_sources += custom_target(
   command: [make_registry, 'plot/mark.h', 'SxMark', 'sx_marks', '@INPUT@'],
 )
 
-plot_deps = [document_dep, pango_dep]
+plot_deps = [document_dep, pango_dep, dependency('gdk-pixbuf-2.0')]
 plot_dep = declare_dependency(
   link_with: static_library('sx-plot', plot_sources, dependencies: plot_deps, include_directories: includes),
   dependencies: plot_deps,

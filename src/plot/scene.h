@@ -10,7 +10,7 @@ typedef struct {
     SxValue *panel; /* expanded */
     const char *id;
 
-    SxLayer *layers; /* those that are shown, the bottom one first */
+    SxLayer *layers; /* those that are shown, the bottom one first; then a zeroed one */
     size_t n_layers;
     GPtrArray *failures; /* translated messages, of a mistaken panel and of failed studies */
 
@@ -25,6 +25,9 @@ void sx_scene_unref(SxScene *scene);
 
 /* Gives a layer its result, or the scene a failure. Either may be NULL; both are borrowed. */
 void sx_scene_fill(SxScene *scene, size_t layer, const SxResult *result, const GError *failure);
+
+/* Whether a layer can be drawn: it has its result, or needs none. */
+bool sx_layer_is_ready(const SxLayer *layer);
 
 /* A scene with all its studies run, on this thread. */
 SxScene *sx_scene_compute(const SxRunner *runner, const SxValue *document, const char *id);

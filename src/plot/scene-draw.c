@@ -1,0 +1,189 @@
+/* Drawing a scene: the still picture, and what moves over it. */
+#include "plot/axes.h"
+#include "plot/legend.h"
+
+enum { PADDING = 8, MAX_NOTICES = 3 };
+
+static SxRect take_top(SxRect room, double height)
+{
+    return (SxRect){room.x, room.y + height, room.width, room.height - height};
+}
+
+static SxRect draw_heading(const SxScene *scene, SxCanvas *canvas, SxRect room, bool titled)
+{
+    g_autoptr(SxLegend) legend = sx_legend_new();
+    double scale = canvas->theme->scale;
+
+    if (titled) {
+        sx_canvas_text(canvas, sx_translate(sx_value_string(scene->panel, "title", "")), room.x, room.y,
+                       (SxTextStyle){.size = 1.15, .bold = true, .width = room.width});
+        room = take_top(room, round(23 * scale));
+    }
+    if (!sx_value_boolean(scene->panel, "legend", true))
+        return room;
+    for (const SxLayer *layer = scene->layers; layer->mark; layer++)
+        if (layer->mark->legend && sx_layer_is_ready(layer))
+            layer->mark->legend(layer, canvas->theme, legend);
+
+    SxRect rows = {room.x + 2, room.y, room.width - 2, MAX(room.height / 4, 38 * scale)};
+    double height = sx_legend_draw(legend, canvas, rows);
+    return take_top(room, height > 0 ? height + round(2 * scale) : 0);
+}
+
+static SxExtent find_extent(const SxScene *scene)
+{
+    const SxRange empty = {INFINITY, -INFINITY};
+    SxExtent extent = {
+        .x = empty,
+        .y = empty,
+        .colours = empty,
+        .log_x = sx_value_boolean(scene->panel, "x/log", false),
+        .log_y = sx_value_boolean(scene->panel, "y/log", false),
+    };
+
+    for (const SxLayer *layer = scene->layers; layer->mark; layer++)
+        if (layer->mark->extent && sx_layer_is_ready(layer) && sx_value_boolean(layer->spec, "fit", true))
+            layer->mark->extent(layer, &extent);
+    return extent;
+}
+
+/* A symbol on the edge of the area is drawn whole. */
+static void begin_layer(const SxScene *scene, SxCanvas *canvas)
+{
+    SxRect clip = sx_rect_inset(scene->area, -round(7 * canvas->theme->scale));
+
+    cairo_save(canvas->cr);
+    cairo_new_path(canvas->cr);
+    cairo_rectangle(canvas->cr, clip.x, clip.y, clip.width, clip.height);
+    cairo_clip(canvas->cr);
+}
+
+static char *as_sentence(const char *text)
+{
+    /* Only a word is given a capital: a symbol's case has a meaning. */
+    size_t letters = strspn(text, "abcdefghijklmnopqrstuvwxyz");
+    char *sentence = g_strdup(text);
+
+    if (letters >= 3 && text[letters] == ' ' && !g_str_has_prefix(text + letters, " ="))
+        *sentence = g_ascii_toupper(*sentence);
+    return sentence;
+}
+
+static void draw_warnings(const SxScene *scene, SxCanvas *canvas)
+{
+    g_autoptr(GPtrArray) texts = g_ptr_array_copy(scene->failures, (GCopyFunc)(void (*)(void))g_strdup, NULL);
+    const SxTheme *theme = canvas->theme;
+    double pad = round(6 * theme->scale);
+    SxRect room = sx_rect_inset(scene->area, pad);
+    SxTextStyle style = {.colour = theme->warning, .width = MAX(room.width - 2 * pad, 20), .wrap = true};
+
+    sx_scene_messages(scene, SX_MESSAGE_WARNING, texts);
+    for (unsigned i = 0; i < MIN(texts->len, MAX_NOTICES); i++) {
+        g_autofree char *text = as_sentence(texts->pdata[i]);
+        SxRect size = sx_canvas_measure(canvas, text, style);
+        SxRect box = {room.x, room.y, ceil(size.width) + 2 * pad, ceil(size.height) + pad};
+
+        if (i > 0 && box.height > room.height - scene->area.height / 2)
+            break;
+        sx_canvas_fill_rect(canvas, box, sx_colour_fade(sx_colour_mix(theme->paper, theme->warning, 0.1), 0.94));
+        sx_canvas_fill_rect(canvas, (SxRect){box.x, box.y, 2, box.height}, theme->warning);
+        sx_canvas_text(canvas, text, box.x + pad + 1, box.y + pad / 2, style);
+        room = take_top(room, box.height + pad / 2);
+    }
+}
+
+/* Captions go under the axes, where they hide nothing. */
+static SxRect draw_captions(const SxScene *scene, SxCanvas *canvas, SxRect room)
+{
+    g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
+    SxTextStyle style = {.colour = canvas->theme->muted, .size = 0.92, .align_y = 1, .width = room.width, .wrap = true};
+
+    sx_scene_messages(scene, SX_MESSAGE_CAPTION, texts);
+    if (texts->len == 0)
+        return room;
+    g_ptr_array_add(texts, NULL);
+
+    g_autofree char *line = g_strjoinv("  ·  ", (char **)texts->pdata);
+    style.wrap = sx_canvas_measure(canvas, line, style).height < room.height / 4;
+    room.height -= ceil(sx_canvas_text(canvas, line, room.x, room.y + room.height, style).height) + 2;
+    return room;
+}
+
+void sx_scene_draw(SxScene *scene, SxCanvas *canvas, SxRect bounds, bool titled)
+{
+    SxRect room = sx_rect_inset(bounds, round(PADDING * canvas->theme->scale));
+    SxExtent extent = find_extent(scene);
+
+    scene->bounds = bounds;
+    cairo_save(canvas->cr);
+    cairo_rectangle(canvas->cr, bounds.x, bounds.y, bounds.width, bounds.height);
+    cairo_clip(canvas->cr);
+    sx_canvas_fill_rect(canvas, bounds, canvas->theme->paper);
+
+    /* Untitled, it stands under a heading of the window's. */
+    room = take_top(room, titled ? 0 : -round(6 * canvas->theme->scale));
+    room.height += round(3 * canvas->theme->scale);
+    room = draw_captions(scene, canvas, draw_heading(scene, canvas, room, titled));
+
+    g_autoptr(SxAxes) axes = sx_axes_new(scene, canvas, &extent, room);
+    sx_axes_draw_grid(axes, canvas);
+    sx_axes_draw_frame(axes, canvas);
+    for (SxLayer *layer = scene->layers; layer->mark; layer++) {
+        layer->area = scene->area;
+        layer->x = scene->x;
+        layer->y = scene->y;
+        if (layer->mark->draw && sx_layer_is_ready(layer)) {
+            begin_layer(scene, canvas);
+            layer->mark->draw(layer, canvas);
+            cairo_restore(canvas->cr);
+        }
+    }
+    draw_warnings(scene, canvas);
+    cairo_restore(canvas->cr);
+}
+
+static void append_reading(GString *text, const SxScene *scene, const char *side,
+                           const SxScale *scale, double pixel)
+{
+    const SxValue *axis = sx_value_member(scene->panel, side);
+    const char *of = sx_value_string(axis, "of", NULL);
+    const char *label = sx_translate(sx_value_string(axis, "label", NULL));
+    g_autofree char *symbol = label ? g_strdup(label) : of ? sx_name_symbol(scene->document, of) : NULL;
+    double value = sx_scale_pick(scale, pixel);
+
+    if (!symbol || sx_value_boolean(axis, "hidden", false))
+        return;
+    g_string_append_printf(text, "%s%s = %s", text->len ? "   " : "", symbol,
+                           sx_number_short(sx_value_boolean(axis, "whole", false) ? round(value) : value, 9).text);
+}
+
+static void draw_read_out(const SxScene *scene, SxCanvas *canvas, const SxMoment *moment)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    SxRect area = scene->area;
+    bool low = moment->y < area.y + 40 * canvas->theme->scale; /* keep out of the pointer's way */
+
+    append_reading(text, scene, "x", &scene->x, moment->x);
+    append_reading(text, scene, "y", &scene->y, moment->y);
+    if (text->len)
+        sx_canvas_text(canvas, text->str, area.x + area.width - 5, area.y + (low ? area.height - 3 : 3),
+                       (SxTextStyle){.align_x = 1, .align_y = low, .backed = true, .width = MAX(area.width - 10, 1)});
+}
+
+void sx_scene_draw_live(const SxScene *scene, SxCanvas *canvas, const SxMoment *moment)
+{
+    SxRect area = scene->area;
+    double cursor = isnan(sx_scene_time_at(scene, 0)) ? NAN : sx_scale_map(&scene->x, moment->t);
+
+    for (const SxLayer *layer = scene->layers; layer->mark; layer++) {
+        if (layer->mark->draw_live && sx_layer_is_ready(layer)) {
+            begin_layer(scene, canvas);
+            layer->mark->draw_live(layer, canvas, moment);
+            cairo_restore(canvas->cr);
+        }
+    }
+    if (cursor >= area.x && cursor <= area.x + area.width)
+        sx_canvas_fill_rect(canvas, (SxRect){floor(cursor), area.y, 1, area.height}, sx_colour_fade(canvas->theme->ink, 0.45));
+    if (moment->hovering && sx_rect_contains(area, moment->x, moment->y))
+        draw_read_out(scene, canvas, moment);
+}
