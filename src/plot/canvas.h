@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     cairo_t *cr;
     const SxTheme *theme;
+    bool on_screen; /* so handles and prompts are wanted, which a figure is better without */
 
     /*< private >*/
     PangoContext *pango;

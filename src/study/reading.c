@@ -106,6 +106,14 @@ bool sx_reading_holds(const SxReading *reading, const SxValue *document)
     return reading != NULL;
 }
 
+bool sx_reading_differs(const SxReading *reading, const SxValue *a, const SxValue *b)
+{
+    for (size_t i = 0; i < reading->count; i++)
+        if (hash_at(a, reading->entries[i].path) != hash_at(b, reading->entries[i].path))
+            return true;
+    return false;
+}
+
 void sx_reading_free(SxReading *reading)
 {
     for (size_t i = 0; reading && i < reading->count; i++)

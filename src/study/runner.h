@@ -40,6 +40,9 @@ bool sx_task_finish(SxTask *task, GError **error);
 
 /* Whether running the same spec on `document` would give the same result. */
 bool sx_reading_holds(const SxReading *reading, const SxValue *document);
+
+/* Whether two documents differ in anything that was read. */
+bool sx_reading_differs(const SxReading *reading, const SxValue *a, const SxValue *b);
 void sx_reading_free(SxReading *reading);
 
 SxModelCache *sx_model_cache_new(void);

@@ -53,7 +53,7 @@ static size_t first_row_from(Trace trace, double x)
 static char *describe_gap(const SxLayer *layer, const double *x, const double *y)
 {
     const char *x_name = sx_value_string(layer->panel, "x/of", "t");
-    const char *y_name = sx_layer_name(layer, "y") ? sx_layer_name(layer, "y") : "y";
+    const char *y_name = sx_layer_name(layer, "y", 0) ? sx_layer_name(layer, "y", 0) : "y";
     const char *unit = sx_name_unit(layer->document, x_name);
     double gap = fabs(x[1] - x[0]);
     double hertz = g_strcmp0(unit, "ms") == 0 ? 1000 : g_strcmp0(unit, "s") == 0 ? 1 : NAN;
@@ -94,9 +94,9 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
     for (size_t i = 0; i < 2; i++) {
         size_t k = (x[0] > x[1]) != i;
         g_autofree char *when =
-            sx_quantity_text(layer->document, sx_layer_name(layer, "x"), x[k], 5);
+            sx_quantity_text(layer->document, sx_layer_name(layer, "x", 0), x[k], 5);
         g_autofree char *value =
-            sx_quantity_text(layer->document, sx_layer_name(layer, "y"), y[k], 4);
+            sx_quantity_text(layer->document, sx_layer_name(layer, "y", 0), y[k], 4);
         g_autofree char *text = g_strjoin(":  ", when, isfinite(y[k]) ? value : NULL, NULL);
         top += sx_canvas_text(canvas, text, right, top, style).height;
     }

@@ -34,7 +34,7 @@ static void withdraw(const SxLayer *layer, SxGesture *gesture)
 
 static double amount_at_pointer(const SxLayer *layer, const SxGesture *gesture)
 {
-    double steady = sx_parameter_value(*gesture->document, sx_layer_name(layer, "y"));
+    double steady = sx_parameter_value(*gesture->document, sx_layer_name(layer, "y", 0));
 
     if (sx_value_boolean(layer->spec, "follow", false) && !isnan(steady))
         return sx_gesture_pick_y(gesture, layer) - steady;
@@ -107,7 +107,7 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
 
     if (sx_value_boolean(layer->spec, "shade", true))
         draw_pokes(layer, canvas);
-    if (prompt && canvas->fast && !sx_value_get(layer->document, "live/poke"))
+    if (prompt && canvas->on_screen && !sx_value_get(layer->document, "live/poke"))
         sx_canvas_text(
             canvas, prompt, area.x + area.width / 2, area.y + 4,
             (SxTextStyle){canvas->theme->muted, 1.1, 0.5, .width = area.width - 8, .backed = true});

@@ -2,12 +2,6 @@
 
 #include "base/number.h"
 
-const char *sx_layer_name(const SxLayer *layer, const char *member)
-{
-    return sx_value_string(layer->spec, member,
-                           sx_value_string(sx_value_member(layer->panel, member), "of", NULL));
-}
-
 double sx_parameter_value(const SxValue *document, const char *name)
 {
     const SxValue *parameters = sx_value_member(document, "parameters");

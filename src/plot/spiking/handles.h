@@ -1,10 +1,7 @@
 /* What the marks that edit by hand have in common. */
 #pragma once
 
-#include "plot/mark.h"
-
-/* The name that a member of the layer gives; "x" and "y" default to what their axis is "of". */
-const char *sx_layer_name(const SxLayer *layer, const char *member);
+#include "plot/layer.h"
 
 /* A parameter's value, whatever the case of its name; NaN if there is none, or no name. */
 double sx_parameter_value(const SxValue *document, const char *name);

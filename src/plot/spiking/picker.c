@@ -9,7 +9,7 @@
 /* The parameter on an axis, or NULL if the axis is of something else. */
 static const char *parameter_on(const SxLayer *layer, const char *axis)
 {
-    const char *name = sx_layer_name(layer, axis);
+    const char *name = sx_layer_name(layer, axis, 0);
 
     return isnan(sx_parameter_value(layer->document, name)) ? NULL : name;
 }

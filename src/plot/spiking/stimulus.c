@@ -39,7 +39,7 @@ typedef struct {
 static const SxValue *pieces_of(const SxLayer *layer, const SxValue *document, size_t *position)
 {
     const SxValue *inputs = sx_value_member(document, "inputs");
-    const char *name = sx_layer_name(layer, "y");
+    const char *name = sx_layer_name(layer, "y", 0);
 
     *position = name ? sx_value_find_name(inputs, name) : SX_NONE;
     return *position == SX_NONE ? NULL : sx_value_at(inputs, *position);
@@ -49,7 +49,7 @@ static Piece read_piece(const SxLayer *layer, const SxValue *document, size_t in
 {
     size_t position;
     const SxValue *spec = sx_value_at(pieces_of(layer, document, &position), index);
-    const char *parameter = sx_layer_name(layer, "y");
+    const char *parameter = sx_layer_name(layer, "y", 0);
 
     return (Piece){
         .spec = spec,
@@ -183,7 +183,7 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
         Piece piece = read_piece(layer, layer->document, edge.piece);
         double off = piece.start + piece.count * piece.period + MAX(piece.width, 0);
 
-        if (edge.role == NEXT && canvas->fast) {
+        if (edge.role == NEXT && canvas->on_screen) {
             cairo_move_to(canvas->cr, edge.x0, edge.y0);
             cairo_line_to(canvas->cr, edge.x1, edge.y1);
             cairo_line_to(canvas->cr, MIN(sx_scale_map(&layer->x, off), layer->x.to), edge.y1);
@@ -191,7 +191,7 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
         }
         /* One handle of each kind is enough to show what can be done, and figures need none. */
         bool first = edge.role == NEXT || edge.pulse == (edge.role == PERIOD);
-        if (first && edge.role != START && canvas->fast)
+        if (first && edge.role != START && canvas->on_screen)
             sx_draw_handle(canvas, colour, (edge.x0 + edge.x1) / 2, (edge.y0 + edge.y1) / 2, false);
     }
 }

@@ -1,0 +1,344 @@
+/* From expressions as they were written to boxes of type. */
+#include "plot/maths.h"
+
+#include "base/number.h"
+#include "document/names.h"
+#include "expr/syntax.h"
+#include "plot/box.h"
+
+enum {
+    MAX_STATEMENTS = 40,
+    MAX_LENGTH = 1200
+};
+
+#define TEXT_SIZE 1.18
+#define SCRIPT_RATIO 0.74
+
+/* How tightly an expression holds together. */
+typedef enum {
+    LOGIC,
+    RELATION,
+    SUM,
+    PRODUCT,
+    FRACTION,
+    POWER,
+    ATOM
+} Rank;
+
+typedef struct {
+    SxCanvas *canvas;
+    const SxValue *document;
+    double size;
+    bool script; /* in an exponent, where fractions lie on their side */
+} Type;
+
+static const struct {
+    const char *name, *sign;
+    Rank rank;
+} operators[] = {
+    {"+", "+", SUM},       {"-", "−", SUM},       {"*", "", PRODUCT},    {"/", "/", FRACTION},
+    {"^", "", POWER},      {"<", "<", RELATION},  {">", ">", RELATION},  {"<=", "≤", RELATION},
+    {">=", "≥", RELATION}, {"==", "=", RELATION}, {"!=", "≠", RELATION}, {"&", "∧", LOGIC},
+    {"|", "∨", LOGIC},
+};
+
+static SxBox set(Type type, const SxSyntax *syntax, Rank least);
+
+static size_t operator_of(const SxSyntax *syntax)
+{
+    size_t i = 0;
+
+    while (i + 1 < G_N_ELEMENTS(operators) && !g_str_equal(operators[i].name, syntax->name))
+        i++;
+    return i;
+}
+
+static bool is(const SxSyntax *syntax, const char *name, size_t n_operands)
+{
+    return syntax->name && syntax->n_operands == n_operands &&
+           g_ascii_strcasecmp(syntax->name, name) == 0;
+}
+
+static Rank rank_of(Type type, const SxSyntax *syntax)
+{
+    if (syntax->kind == SX_SYNTAX_NEGATE ||
+        (syntax->kind == SX_SYNTAX_NUMBER && syntax->number < 0))
+        return SUM;
+    if (syntax->kind != SX_SYNTAX_OPERATOR)
+        return is(syntax, "exp", 1) ? POWER : is(syntax, "if", 3) ? LOGIC : ATOM;
+    return type.script && is(syntax, "/", 2) ? PRODUCT : operators[operator_of(syntax)].rank;
+}
+
+static Type smaller(Type type)
+{
+    return (Type){type.canvas, type.document, MAX(type.size * SCRIPT_RATIO, 0.65), true};
+}
+
+static SxBox upright(Type type, const char *text)
+{
+    return sx_box_text(type.canvas, text, type.size, false);
+}
+
+static void add_space(Type type, SxBox *box, double ems)
+{
+    sx_box_append(box, sx_box_space(type.canvas, type.script ? ems / 3 : ems, type.size), 0);
+}
+
+static void add_sign(Type type, SxBox *box, const char *sign)
+{
+    add_space(type, box, 0.24);
+    sx_box_append(box, upright(type, sign), 0);
+    add_space(type, box, 0.24);
+}
+
+static SxBox with_exponent(SxBox base, SxBox exponent)
+{
+    sx_box_append(&base, exponent, MAX(0.55 * base.ascent, base.ascent - 0.6 * exponent.ascent));
+    return base;
+}
+
+static SxBox with_subscript(Type type, SxBox base, const char *text)
+{
+    SxBox script = upright(smaller(type), text);
+
+    sx_box_append(&base, script, -MAX(base.descent, 0.3 * script.ascent));
+    return base;
+}
+
+/* One letter is set in italics, and a word upright. */
+static SxBox set_name(Type type, const char *name)
+{
+    g_autofree char *symbol = sx_name_symbol(type.document, name);
+    char *mark = strchr(symbol, '_');
+    g_autofree char *script = mark && !strchr(symbol, '^') ? sx_label_plain(mark) : NULL;
+
+    if (script)
+        *mark = '\0';
+    SxBox box = sx_box_text(type.canvas, symbol, type.size, g_utf8_strlen(symbol, -1) == 1);
+    return script ? with_subscript(type, box, script) : box;
+}
+
+static SxBox set_rate(Type type, const char *name)
+{
+    g_autofree char *variable = g_strndup(name, strlen(name) - 1);
+    SxBox above = upright(type, "d"), below = upright(type, "d");
+
+    sx_box_append(&above, set_name(type, variable), 0);
+    sx_box_append(&below, set_name(type, "t"), 0);
+    return sx_box_fraction(type.canvas, above, below, type.size);
+}
+
+static SxBox set_number(Type type, double number)
+{
+    SxNumberText text = sx_number_short(number, 10);
+    char *exponent = strchr(text.text, 'e');
+
+    if (!exponent)
+        return upright(type, text.text);
+    *exponent++ = '\0';
+
+    g_autofree char *mantissa =
+        g_str_equal(text.text, "1") ? g_strdup("10") : g_strconcat(text.text, "×10", NULL);
+    return with_exponent(upright(type, mantissa), upright(smaller(type), exponent));
+}
+
+static SxBox set_cases(Type type, SxSyntax *const *operands)
+{
+    SxBox first = set(type, operands[1], LOGIC), second = set(type, operands[2], LOGIC);
+
+    first.width = second.width =
+        MAX(first.width, second.width) + sx_box_space(type.canvas, 0.6, type.size).width;
+    add_sign(type, &first, C_("in a formula", "if"));
+    sx_box_append(&first, set(type, operands[0], LOGIC), 0);
+    add_sign(type, &second, C_("in a formula", "otherwise"));
+    return sx_box_bracket(type.canvas, sx_box_stack(type.canvas, first, second, type.size), "{ ",
+                          type.size);
+}
+
+static SxBox bracketed(Type type, const SxSyntax *syntax, const char *pair)
+{
+    return sx_box_bracket(type.canvas, set(type, syntax, LOGIC), pair, type.size);
+}
+
+static SxBox set_call(Type type, const SxSyntax *call)
+{
+    SxSyntax *const *operands = call->operands;
+
+    if (is(call, "if", 3))
+        return set_cases(type, operands);
+    if (is(call, "sqrt", 1))
+        return sx_box_root(type.canvas, set(type, operands[0], LOGIC), type.size);
+    if (is(call, "abs", 1))
+        return bracketed(type, operands[0], "||");
+    if (is(call, "exp", 1) && !type.script && operands[0]->height <= 5)
+        return with_exponent(upright(type, "e"), set(smaller(type), operands[0], LOGIC));
+    for (size_t i = 0; i < 2 && is(call, "max", 2); i++)
+        if (operands[i]->kind == SX_SYNTAX_NUMBER && operands[i]->number == 0)
+            return with_subscript(type, bracketed(type, operands[1 - i], "[]"), "+");
+
+    SxBox box = is(call, "heav", 1) ? upright(type, "H") : set_name(type, call->name),
+          arguments = {0};
+    for (size_t i = 0; i < call->n_operands; i++) {
+        if (i > 0)
+            sx_box_append(&arguments, upright(type, ", "), 0);
+        sx_box_append(&arguments, set(type, operands[i], LOGIC), 0);
+    }
+    sx_box_append(&box, sx_box_bracket(type.canvas, arguments, "()", type.size), 0);
+    return box;
+}
+
+/* Whether it could be misread as part of a number before it. */
+static bool starts_with_number(const SxSyntax *syntax)
+{
+    while (is(syntax, "*", 2) || is(syntax, "^", 2) || is(syntax, "/", 2))
+        syntax = syntax->operands[0];
+    return syntax->kind == SX_SYNTAX_NUMBER;
+}
+
+static SxBox set_operator(Type type, const SxSyntax *syntax)
+{
+    const SxSyntax *left = syntax->operands[0], *right = syntax->operands[1];
+    Rank rank = rank_of(type, syntax);
+
+    if (rank == FRACTION)
+        return sx_box_fraction(type.canvas, set(type, left, LOGIC), set(type, right, LOGIC),
+                               type.size);
+    if (rank == POWER)
+        return with_exponent(set(type, left, ATOM), set(smaller(type), right, LOGIC));
+
+    /* A leading minus sign belongs to the whole product. */
+    SxBox box = set(type, left,
+                    left->kind == SX_SYNTAX_NEGATE ? MIN(rank, SUM)
+                    : rank <= RELATION             ? rank + 1
+                                                   : rank);
+    if (is(syntax, "/", 2))
+        sx_box_append(&box, upright(type, "/"), 0);
+    else if (rank != PRODUCT || starts_with_number(right))
+        add_sign(type, &box, rank == PRODUCT ? "·" : operators[operator_of(syntax)].sign);
+    else
+        add_space(type, &box, 0.18);
+    sx_box_append(&box, set(type, right, is(syntax, "*", 2) ? rank : rank + 1), 0);
+    return box;
+}
+
+/* In parentheses if it holds together less than `least`. */
+static SxBox set(Type type, const SxSyntax *syntax, Rank least)
+{
+    if (rank_of(type, syntax) < least)
+        return bracketed(type, syntax, "()");
+
+    switch (syntax->kind) {
+    case SX_SYNTAX_NUMBER:
+        return set_number(type, syntax->number);
+    case SX_SYNTAX_NAME:
+        return g_str_has_suffix(syntax->name, "'") ? set_rate(type, syntax->name)
+                                                   : set_name(type, syntax->name);
+    case SX_SYNTAX_CALL:
+        return set_call(type, syntax);
+    case SX_SYNTAX_OPERATOR:
+        return set_operator(type, syntax);
+    default: {
+        SxBox box = upright(type, "−");
+        sx_box_append(&box, set(type, syntax->operands[0], PRODUCT), 0);
+        return box;
+    }
+    }
+}
+
+/* Lines being filled, from the top. */
+typedef struct {
+    Type type;
+    double width, y;
+    SxBox line;
+} Page;
+
+static void end_line(Page *page, double leading)
+{
+    cairo_t *cr = page->type.canvas->cr;
+    SxBox line = page->line;
+    double shrink = CLAMP(page->width / MAX(line.width, 1), 0.3, 1);
+
+    cairo_save(cr);
+    cairo_translate(cr, 0, round(page->y + shrink * line.ascent));
+    cairo_scale(cr, shrink, shrink);
+    sx_box_draw(line, page->type.canvas, 0, 0);
+    cairo_restore(cr);
+    page->y += shrink * (line.ascent + line.descent) + leading * page->type.canvas->theme->scale;
+    page->line = (SxBox){0};
+}
+
+static void add_term(Page *page, const char *sign, SxBox term)
+{
+    SxBox box = {0};
+
+    add_sign(page->type, &box, sign);
+    sx_box_append(&box, term, 0);
+
+    /* A short left side is not left alone on its line for the sake of a little room. */
+    double room = page->width * (g_str_equal(sign, "=") ? 1.2 : 1.04);
+    if (page->line.width + box.width > room && page->line.width > 30) {
+        end_line(page, 5);
+        add_space(page->type, &page->line, 1.2);
+    }
+    sx_box_append(&page->line, box, 0);
+}
+
+static void add_sum(Page *page, const char *sign, const SxSyntax *syntax)
+{
+    if (syntax->kind != SX_SYNTAX_OPERATOR || rank_of(page->type, syntax) != SUM) {
+        add_term(page, sign, set(page->type, syntax, LOGIC));
+        return;
+    }
+    add_sum(page, sign, syntax->operands[0]);
+    add_term(page, operators[operator_of(syntax)].sign,
+             set(page->type, syntax->operands[1], PRODUCT));
+}
+
+static SxSyntax *parse(const char *text)
+{
+    return text && strlen(text) <= MAX_LENGTH ? sx_syntax_parse(text, NULL) : NULL;
+}
+
+static void draw_statement(Page *page, const SxStatement *statement)
+{
+    g_autoptr(SxSyntax) left = parse(statement->left), right = parse(statement->right),
+                        when = parse(statement->when);
+    const SxSyntax *shown = right;
+    Type type = page->type;
+
+    /* x' = (...)/tau is written as textbooks have it: τ dx/dt = ... */
+    if (right && g_str_has_suffix(statement->left, "'") && is(right, "/", 2) &&
+        right->operands[1]->kind == SX_SYNTAX_NAME) {
+        shown = right->operands[0];
+        sx_box_append(&page->line, set(type, right->operands[1], ATOM), 0);
+        add_space(type, &page->line, 0.15);
+    }
+    sx_box_append(&page->line, left ? set(type, left, LOGIC) : upright(type, statement->left), 0);
+    if (shown)
+        add_sum(page, statement->when ? "←" : "=", shown);
+    else
+        add_term(page, "=", upright(type, "…"));
+    if (when) {
+        add_space(type, &page->line, 0.4);
+        add_term(page, C_("in a formula", "when"), set(type, when, LOGIC));
+    }
+    end_line(page, 11);
+}
+
+double sx_maths_draw(SxCanvas *canvas, const SxValue *document, const SxModel *model, double width)
+{
+    Page page = {{canvas, document, TEXT_SIZE}, MAX(width, 1), 2};
+    unsigned count = model->statements ? model->statements->len : 0;
+
+    for (unsigned i = 0; i < MIN(count, MAX_STATEMENTS); i++)
+        draw_statement(&page, &g_array_index(model->statements, SxStatement, i));
+    if (count > MAX_STATEMENTS) {
+        unsigned more = count - MAX_STATEMENTS;
+        g_autofree char *text = g_strdup_printf(
+            g_dngettext(GETTEXT_PACKAGE, "and %u more line", "and %u more lines", more), more);
+        page.y +=
+            sx_canvas_text(canvas, text, 0, page.y, (SxTextStyle){.colour = canvas->theme->muted})
+                .height;
+    }
+    return count ? ceil(page.y) : 0;
+}
