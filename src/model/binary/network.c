@@ -61,7 +61,8 @@ static SxModel *build(const SxModelSource *source, GError **error)
     self->model = (SxModel){
         .variables = g_new0(char *, n + 1),
         .aux = g_new0(char *, 1),
-        .n_variables = n,
+        .parameters =
+            source->parameters ? g_strdupv((char **)source->parameters) : g_new0(char *, 1),
         .n_state = n,
         .autonomous = true,
     };

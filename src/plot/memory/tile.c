@@ -1,8 +1,8 @@
 #include "plot/memory/tile.h"
 
 /* In pixels. Gestures must find tiles without a theme, so these do not follow its scale. */
-static const double LABEL_HEIGHT = 17, CAPTION_HEIGHT = 26, GAP = 7, LARGEST_THUMBNAIL = 112;
-static const double LEAST_RULED_CELL = 7;
+static const double LABEL_HEIGHT = 19, CAPTION_HEIGHT = 26, GAP = 8, LARGEST_THUMBNAIL = 112;
+static const double LEAST_RULED_CELL = 6, LEAST_RULED_TILE = 120;
 
 SxColour sx_tile_shade(const SxTheme *theme, double value)
 {
@@ -15,7 +15,7 @@ void sx_tile_paint(SxCanvas *canvas, SxRect rect, SxGrid grid, const SxColour *c
     SxColour line = sx_colour_fade(canvas->theme->paper, cell < 3 * LEAST_RULED_CELL ? 0.45 : 0.9);
 
     sx_canvas_image(canvas, rect, colours, grid.columns, grid.rows, false);
-    if (cell < LEAST_RULED_CELL)
+    if (cell < LEAST_RULED_CELL || rect.width < LEAST_RULED_TILE)
         return;
     for (size_t i = 1; i < grid.columns; i++)
         cairo_rectangle(canvas->cr, round(rect.x + cell * (double)i), rect.y, 1, rect.height);
@@ -48,7 +48,7 @@ void sx_tile_label(SxCanvas *canvas, SxRect tile, const char *text, SxColour col
     if (*text)
         sx_canvas_text(canvas, text, tile.x + tile.width / 2, tile.y + tile.height + 2,
                        (SxTextStyle){.colour = colour,
-                                     .size = (tile.width < 48 ? 0.85 : 1) / canvas->theme->scale,
+                                     .size = (tile.width < 48 ? 0.8 : 0.95) / canvas->theme->scale,
                                      .align_x = 0.5,
                                      .width = tile.width + GAP});
 }
