@@ -16,6 +16,21 @@ static void finalize(SxModel *model)
     sx_ode_clear(model);
 }
 
+/* If the spec lists the variables that are "moving", the others keep their initial values. */
+static void freeze_others(const SxModel *model, const SxValue *moving)
+{
+    const SxEquations *equations = model->equations;
+
+    for (size_t i = 0; moving && !equations->discrete && i < model->n_variables; i++) {
+        bool moves = false;
+        for (size_t k = 0; k < sx_value_length(moving); k++)
+            moves |= sx_name_equal(sx_value_string(sx_value_at(moving, k), NULL, ""),
+                                   model->variables[i]);
+        if (!moves)
+            equations->rates[i] = sx_graph_constant(equations->graph, 0);
+    }
+}
+
 static SxModel *build(const SxModelSource *source, GError **error)
 {
     SxEquationsModel *self = g_new0(SxEquationsModel, 1);
@@ -26,6 +41,7 @@ static SxModel *build(const SxModelSource *source, GError **error)
         g_free(self);
         return NULL;
     }
+    freeze_others(&self->model, sx_value_member(source->spec, "moving"));
     self->programs = sx_programs_new(&self->model);
     return &self->model;
 }

@@ -156,6 +156,21 @@ static double scale_of(const SxRun *run, size_t i)
     return fabs(run->state[i]) + run->settings.absolute / run->settings.relative;
 }
 
+/* A step to start with: `dt`, unless that is only a limit and says nothing of the model's pace. */
+static double first_step(SxRun *run)
+{
+    double step = run->settings.dt, size = 0, speed = 0;
+
+    if (!run->settings.every_step)
+        return step;
+    sx_run_rates(run, run->t, run->state, run->stages);
+    for (size_t i = 0; i < run->n; i++) {
+        size = fmax(size, scale_of(run, i));
+        speed = fmax(speed, fabs(run->stages[i]));
+    }
+    return speed > 0 && isfinite(speed) ? fmin(step, 0.01 * size / speed) : step;
+}
+
 /* The magnitude of the Jacobian's largest eigenvalue, by power iteration on differences. */
 static double estimate_fastest_rate(SxAdaptive *self)
 {
@@ -211,8 +226,8 @@ static double bound_fastest_rate(SxAdaptive *self)
 
 static bool begin_sliding(SxAdaptive *self, double mean_step)
 {
-    const SxRun *run = self->run;
-    double step = fmin(run->settings.dt / 8, SLIDING_SHARE * run_span(run));
+    SxRun *run = self->run;
+    double step = fmin(first_step(run) / 8, SLIDING_SHARE * run_span(run));
 
     if (!self->jumpy || mean_step > step / 8)
         return false;
@@ -270,7 +285,7 @@ static gsl_odeiv2_driver *prepare_driver(SxAdaptive *self)
         self->restart = false;
         self->origin = run->t;
         self->elapsed = 0;
-        self->h = run->direction * fmin(fabs(self->h), run->settings.dt);
+        self->h = run->direction * fmin(fabs(self->h), first_step(run));
         sx_dense_remember(&self->dense, 0, run->state, true);
     }
     return *driver;
@@ -320,6 +335,8 @@ static double longest_step(const SxAdaptive *self)
 
     if (run->history)
         return CLAMP(sx_history_shortest_lag(run->history), dt / 64, dt);
+    if (run->settings.every_step)
+        return dt;
     return self->drifts ? CLAMP(DRIFTING_SHARE * run_span(run), dt, MAX_ROWS * dt) : MAX_ROWS * dt;
 }
 
@@ -342,7 +359,7 @@ static bool step_somehow(SxAdaptive *self, double limit, double longest)
         if (step_by_gsl(self, limit, longest))
             return true;
         change_mode(self, attempt == 0 ? self->mode : EXPLICIT);
-        self->h = run->direction * run->settings.dt;
+        self->h = run->direction * first_step(run);
     }
     return sx_run_fail(run, self->culprit);
 }

@@ -82,7 +82,8 @@ static bool take_step(SxRun *run, double goal)
         double t = run->t + event * run->length;
         run->t_next = run->direction * (run->t_next - t) > 0 ? t : run->t_next;
     }
-    if (!run->lockstep && !report_passed(run))
+    bool stepwise = run->settings.every_step && !run->lockstep;
+    if (!run->lockstep && !stepwise && !report_passed(run))
         return false;
 
     double *old = run->state;
@@ -91,10 +92,12 @@ static bool take_step(SxRun *run, double goal)
     run->t = run->t_next;
     if (run->history)
         sx_history_record(run);
+    if (stepwise && !report(run, run->t, run->state))
+        return false;
     if (event < 0)
         return true;
     run->broken = true;
-    return sx_events_fire(run);
+    return sx_events_fire(run) && (!stepwise || report(run, run->t, run->state));
 }
 
 /* Whether the last PACE_EVERY steps, which began at `since`, leave hope of reaching the end. */
@@ -111,7 +114,7 @@ static bool do_chores(SxRun *run, size_t steps, double *paced_at)
     if (g_cancellable_is_cancelled(run->cancellable))
         return sx_run_end(run, SX_RUN_STOPPED, SX_NONE);
     sx_flush_tiny(run->state, run->n);
-    if (steps % PACE_EVERY)
+    if (steps % PACE_EVERY || run->settings.every_step)
         return true;
     if (!keeps_pace(run, *paced_at))
         return sx_run_fail(run, SX_NONE);
@@ -133,7 +136,9 @@ static bool take_steps(SxRun *run, size_t to)
             sx_run_hold_noise(run, held = run->row);
         if (!take_step(run, run->lockstep ? t_row : end))
             return false;
-        if (run->t == (run->lockstep ? t_row : sx_run_row_time(run, run->row + 1))) {
+        if (run->settings.every_step && !run->lockstep) {
+            run->row = run->t == end ? to : run->row;
+        } else if (run->t == (run->lockstep ? t_row : sx_run_row_time(run, run->row + 1))) {
             run->row++;
             if ((updates && !sx_events_update(run)) || !report(run, run->t, run->state))
                 return false;

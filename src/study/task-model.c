@@ -59,6 +59,9 @@ static SxModel *build_model(SxTask *task, SxTimeMode mode)
                          *path);
     }
 
+    if (mode == SX_TIME_RUNNING && sx_task_boolean(task, "slice", false))
+        sx_value_set(&spec, sx_value_ref(sx_task_get(task, "axes")), "moving");
+
     g_autoptr(SxValue) drives = NULL;
     if (mode == SX_TIME_RUNNING)
         drives = sx_inputs_lower(sx_task_get(task, "inputs"), sx_task_error(task));

@@ -1,5 +1,5 @@
-/* The marks "nullclines" and "manifolds", which draw the studies of those names, and "caption",
- * which draws nothing and lets a study's captions be written on a panel. */
+/* The marks "nullclines", "manifolds" and "cycles", which draw the studies of those names, and
+ * "caption", which draws nothing and lets a study's captions be written on a panel. */
 #include "plot/mark.h"
 
 #define ARROW_DISTANCE 46.0 /* pixels along a manifold from its saddle */
@@ -12,7 +12,7 @@ typedef struct {
 
 static Curves read_curves(const SxLayer *layer, const char *key)
 {
-    Curves curves = {sx_result_values(layer->result, "x"), sx_result_values(layer->result, "y"),
+    Curves curves = {sx_layer_values(layer, "x"), sx_layer_values(layer, "y"),
                      sx_result_key(layer->result, key)};
 
     curves.count =
@@ -106,6 +106,37 @@ static void draw_manifolds(const SxLayer *layer, SxCanvas *canvas)
         draw_direction(layer, canvas, &curves, row, end);
     }
 }
+
+/* Broad and faint, so that a trajectory which has reached the cycle still shows on it. */
+static SxStyle cycle_style(const SxTheme *theme, bool stable)
+{
+    return stable ? (SxStyle){sx_colour_fade(theme->ink, 0.3), .width = 6}
+                  : (SxStyle){theme->ink, .width = 2, .dash = SX_DASH_DASHED};
+}
+
+static void list_cycles(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
+{
+    Curves curves = read_curves(layer, "stability");
+
+    for (size_t row = 0; row < curves.count; row = sx_result_series_end(layer->result, row)) {
+        bool stable = is_stable(&curves, row);
+        sx_legend_add(legend, cycle_style(theme, stable),
+                      stable ? _("Stable cycle") : _("Unstable cycle"));
+    }
+}
+
+static void draw_cycles(const SxLayer *layer, SxCanvas *canvas)
+{
+    Curves curves = read_curves(layer, "stability");
+
+    for (size_t row = 0, end; row < curves.count; row = end) {
+        end = sx_result_series_end(layer->result, row);
+        sx_layer_line(layer, canvas, cycle_style(canvas->theme, is_stable(&curves, row)),
+                      curves.x + row, curves.y + row, end - row);
+    }
+}
+
+const SxMark sx_cycles_mark = {.name = "cycles", .legend = list_cycles, .draw = draw_cycles};
 
 const SxMark sx_nullclines_mark = {
     .name = "nullclines",

@@ -1,5 +1,5 @@
-/* The study "basins": the attractor that each cell of the view leads to, with any variables but the
- * axes frozen.
+/* The study "basins": the attractor that each cell of the view leads to. A larger model has them
+ * only with "slice", since a projection has none.
  *
  * Columns x, y, attractor (−1 for none) and colour, with x varying fastest; "grid" (256) cells each
  * way. `details` lists the attractors, and each takes the colour of the nearest in the last result.
@@ -326,6 +326,12 @@ static SxResult *run(SxTask *task)
 
     if (!portrait)
         return NULL;
+    if (portrait->plane.system->model->n_variables > 2 && !sx_task_boolean(task, "slice", false)) {
+        SxResult *none = sx_result_new();
+        sx_result_say(none, SX_MESSAGE_FACT, "%s",
+                      _("Basins are drawn once the other variables are frozen"));
+        return none;
+    }
     size_t rows = portrait->n == 2 ? side : 1;
     g_autoptr(GArray) attractors = sx_attractors_new(portrait);
     g_autofree int *labels = g_new(int, side *rows);

@@ -19,11 +19,17 @@ enum {
     MAX_STEPS = 400000, /* for all curves together */
 };
 
+/* How a curve went through a seed. */
+typedef struct {
+    double complex heading;
+    size_t step; /* counted from 1; 0 if none has */
+} Passage;
+
 typedef struct {
     const SxSurface *surface;
     GArray *seeds;
     size_t first_seed[2 * GRID + 1]; /* of each row of the grid, then of each column */
-    double complex *passed;          /* the heading of a curve through each seed, or 0 */
+    Passage *passed;
     size_t steps;
 } Tracer;
 
@@ -54,11 +60,11 @@ static void find_seeds(Tracer *tracer, const double *values)
         sx_zeros_along(tracer->surface, samples, GRID, tracer->seeds);
         tracer->first_seed[line + 1] = tracer->seeds->len;
     }
-    tracer->passed = g_new0(double complex, tracer->seeds->len + 1);
+    tracer->passed = g_new0(Passage, tracer->seeds->len + 1);
 }
 
 /* Marks the seeds that a step passes. Returns whether it ran along a curve traced before. */
-static bool pass_seeds(Tracer *tracer, double complex from, double complex to, size_t own)
+static bool pass_seeds(Tracer *tracer, double complex from, double complex to, double complex start)
 {
     double complex chord = to - from, heading = unit(chord);
     double length = creal(chord * conj(heading)), pitch = sx_contour_grid(1) - sx_contour_grid(0);
@@ -70,14 +76,17 @@ static bool pass_seeds(Tracer *tracer, double complex from, double complex to, s
         size_t line = family * GRID + nearest;
 
         for (size_t k = tracer->first_seed[line]; k < tracer->first_seed[line + 1]; k++) {
-            double complex offset =
-                (g_array_index(tracer->seeds, double complex, k) - from) * conj(heading);
+            double complex seed = g_array_index(tracer->seeds, double complex, k);
+            double complex offset = (seed - from) * conj(heading);
+            Passage *passage = &tracer->passed[k];
             double aside = fabs(cimag(offset));
-            if (k == own || creal(offset) < 0 || creal(offset) >= length || aside > PASSING)
+
+            if (aside > PASSING || fabs(creal(offset) - length / 2) > 0.55 * length)
                 continue;
-            retraced |=
-                aside < 0.05 * length && fabs(creal(tracer->passed[k] * conj(heading))) > 0.995;
-            tracer->passed[k] = heading;
+            retraced |= passage->step && passage->step + 4 < tracer->steps &&
+                        aside < 0.05 * length && cabs(seed - start) > PASSING &&
+                        fabs(creal(passage->heading * conj(heading))) > 0.995;
+            *passage = (Passage){heading, tracer->steps};
         }
     }
     return retraced;
@@ -142,7 +151,7 @@ static bool follow(Tracer *tracer, size_t seed, double complex heading, GArray *
 
         next = closed ? start : next;
         g_array_append_val(points, next);
-        if (pass_seeds(tracer, here, next, seed) || closed)
+        if (pass_seeds(tracer, here, next, start) || closed)
             return closed;
         cramped = chord < 1e3 * SHORTEST ? cramped + 1 : 0;
         here = next;
@@ -208,7 +217,7 @@ static void trace_from(Tracer *tracer, size_t seed, GPtrArray *curves)
     g_array_append_val(curve, start);
     if (extends && !closed)
         follow(tracer, seed, heading, curve);
-    tracer->passed[seed] = heading;
+    tracer->passed[seed] = (Passage){heading, ++tracer->steps};
     clip(tracer, curve, curves);
 }
 
@@ -220,7 +229,7 @@ GPtrArray *sx_contours_trace(const SxSurface *surface, const double *values, boo
 
     find_seeds(&tracer, values);
     for (size_t k = 0; k < seeds->len && tracer.steps < MAX_STEPS; k++)
-        if (tracer.passed[k] == 0 && is_within(g_array_index(seeds, double complex, k), BORDER))
+        if (!tracer.passed[k].step && is_within(g_array_index(seeds, double complex, k), BORDER))
             trace_from(&tracer, k, curves);
     *complete = tracer.steps < MAX_STEPS;
     g_free(tracer.passed);

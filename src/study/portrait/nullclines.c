@@ -81,7 +81,7 @@ static void remark(SxResult *result, const char *name, const double *values)
         sx_result_say(result, SX_MESSAGE_WARNING, _("%s′ is undefined throughout the view"), name);
     else if (n_zero + n_undefined == N_POINTS)
         sx_result_say(result, SX_MESSAGE_CAPTION, _("%s′ is zero throughout the view"), name);
-    else if (n_zero > GRID)
+    else if (n_zero > 3 * GRID)
         sx_result_say(result, SX_MESSAGE_CAPTION,
                       _("%s′ is zero over an area, of which the outline is drawn"), name);
 }
