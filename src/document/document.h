@@ -43,7 +43,8 @@ SxModel *sx_document_model(const SxValue *document, const char *id, SxModelCache
 bool sx_document_set_equations(SxValue **document, const char *id, const char *text,
                                SxModelCache *models, GError **error);
 
-/* Sets a parameter, whose name may be in any case, and those that "links" ties to it. */
+/* Sets a parameter, whose name may be in any case, and those that "links" ties to it. A value
+ * beyond its "min" or "max" is refused. */
 bool sx_document_set_parameter(SxValue **document, const char *name, double value, GError **error);
 
 /* A range for the slider of a parameter of which only the value is known. */

@@ -1,6 +1,7 @@
 /* Parameters, presets and settings. */
 #include "base/number.h"
 #include "document/document.h"
+#include "document/names.h"
 
 double sx_document_evaluate(const SxValue *document, const SxValue *setting, double fallback)
 {
@@ -68,6 +69,15 @@ bool sx_document_set_parameter(SxValue **document, const char *name, double valu
         return sx_fail(error, SX_ERROR_USAGE, _("there is no parameter “%s”"), name);
     if (!isfinite(value))
         return sx_fail(error, SX_ERROR_USAGE, _("%s must be a finite number"), own);
+
+    SxRange limits = {sx_value_number(sx_name_entry(before, own), "min", -INFINITY),
+                      sx_value_number(sx_name_entry(before, own), "max", INFINITY)};
+    if (value < limits.low)
+        return sx_fail(error, SX_ERROR_INVALID, _("%s must be at least %s"), own,
+                       sx_number_short(limits.low, 6).text);
+    if (value > limits.high)
+        return sx_fail(error, SX_ERROR_INVALID, _("%s must be at most %s"), own,
+                       sx_number_short(limits.high, 6).text);
 
     sx_value_set(document, sx_value_new_number(value), "parameters/%s", own);
     for (size_t i = 0; i < sx_value_length(links); i++)
