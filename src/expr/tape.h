@@ -40,5 +40,9 @@ void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
  * which an output is undefined are ignored; if that is all of them, low > high. */
 void sx_machine_enclose(SxMachine *machine, SxRange t, const SxRange *state, SxRange *outputs);
 
+/* False only if, at the present parameters, no output depends on the inputs of a kind other than
+ * parameters and the step. */
+bool sx_machine_is_affected(SxMachine *machine, SxInputKind kind);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxTape, sx_tape_unref)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxMachine, sx_machine_free)

@@ -120,6 +120,31 @@ static void sensitivity(SxSystem *system, double t, const double *state, size_t 
     evaluate(system, sx_program_sensitivity(parameter), t, state, derivatives);
 }
 
+bool sx_equations_set_parameters(const SxModel *model)
+{
+    for (size_t i = 0; i < model->n_events; i++) {
+        const SxEvent *event = &model->equations->events[i];
+
+        for (size_t k = 0; k < event->n_assignments; k++)
+            if (event->assignments[k].target == SX_INPUT_PARAMETER)
+                return true;
+    }
+    return false;
+}
+
+bool sx_equations_are_quiet(SxSystem *system)
+{
+    const SxEquations *equations = system->model->equations;
+
+    if (!equations || (!equations->n_normals && !equations->n_uniforms))
+        return equations != NULL;
+
+    SxMachine *machine = sx_machines_get(&((System *)system)->machines, SX_PROGRAM_EVERYTHING);
+    return !sx_equations_set_parameters(system->model) &&
+           !sx_machine_is_affected(machine, SX_INPUT_NORMAL) &&
+           !sx_machine_is_affected(machine, SX_INPUT_UNIFORM);
+}
+
 const SxModelKind sx_equations_kind = {
     .name = "equations",
     .build = build,

@@ -79,6 +79,28 @@ static SxTape *compile_assignments(const SxModel *model, size_t which)
     return sx_tape_new(model->equations->graph, values, event.n_assignments);
 }
 
+static SxTape *compile_everything(const SxModel *model)
+{
+    const SxEquations *equations = model->equations;
+    g_autoptr(GArray) nodes = g_array_new(false, false, sizeof(SxNode));
+
+    g_array_append_vals(nodes, equations->rates, model->n_variables);
+    g_array_append_vals(nodes, equations->aux, model->n_aux);
+    for (size_t i = 0; i <= model->n_events; i++) {
+        SxEvent event = sx_equations_event(model, i);
+
+        if (i < model->n_events)
+            g_array_append_val(nodes, event.condition);
+        for (size_t k = 0; k < event.n_assignments; k++)
+            g_array_append_val(nodes, event.assignments[k].value);
+    }
+    for (size_t i = 0; i < equations->n_delays; i++) {
+        g_array_append_val(nodes, equations->delays[i].lag);
+        g_array_append_val(nodes, equations->delays[i].history);
+    }
+    return sx_tape_new(equations->graph, (SxNode *)nodes->data, nodes->len);
+}
+
 static bool is_zero(const SxGraph *graph, SxNode node)
 {
     double value;
@@ -181,6 +203,8 @@ static SxTape *compile(const SxModel *model, size_t program)
     case SX_PROGRAM_CONDITIONS:
         conditions = list_conditions(model);
         return sx_tape_new(equations->graph, conditions, model->n_events);
+    case SX_PROGRAM_EVERYTHING:
+        return compile_everything(model);
     case SX_PROGRAM_LAGS:
     case SX_PROGRAM_HISTORIES:
         return compile_delays(equations, program == SX_PROGRAM_LAGS);

@@ -15,6 +15,7 @@ typedef enum {
     SX_PROGRAM_CONDITIONS, /* of the events */
     SX_PROGRAM_LAGS,       /* of the delays */
     SX_PROGRAM_HISTORIES,
+    SX_PROGRAM_EVERYTHING,  /* all that a run computes */
     SX_PROGRAM_TIME_JUMPS,  /* for sx_jumps_next(); absent if there are none */
     SX_PROGRAM_STATE_JUMPS, /* changes when the state crosses a jump; absent if there are none */
 
@@ -69,6 +70,12 @@ const SxTape *sx_program_tape(const SxModel *model, size_t program);
 
 /* Whether the rates change with time between their jumps. */
 bool sx_program_drifts(const SxModel *model);
+
+bool sx_equations_set_parameters(const SxModel *model); /* by some event */
+
+/* Whether the noise has no effect at the system's parameters, as when σ is 0. False for any other
+ * kind of model. */
+bool sx_equations_are_quiet(SxSystem *system);
 
 /* One thread's machines for a model, and the inputs that they share. */
 typedef struct {

@@ -51,18 +51,6 @@ typedef struct {
     } lanes[SX_LANES];
 } Batch;
 
-static bool sets_parameters(const SxModel *model)
-{
-    for (size_t i = 0; i < model->n_events; i++) {
-        const SxEvent *event = &model->equations->events[i];
-
-        for (size_t k = 0; k < event->n_assignments; k++)
-            if (event->assignments[k].target == SX_INPUT_PARAMETER)
-                return true;
-    }
-    return false;
-}
-
 bool sx_batch_is_possible(const SxEnsemble *ensemble)
 {
     const SxModel *model = ensemble->system->model;
@@ -70,7 +58,7 @@ bool sx_batch_is_possible(const SxEnsemble *ensemble)
     SxMethod method = ensemble->settings.method;
 
     return equations && !equations->n_delays && !equations->n_updates && model->n_state > 0 &&
-           !sets_parameters(model) && method != SX_METHOD_STIFF &&
+           !sx_equations_set_parameters(model) && method != SX_METHOD_STIFF &&
            ensemble->count >= (method == SX_METHOD_ADAPTIVE ? FEWEST_ADAPTIVE : FEWEST_FIXED);
 }
 

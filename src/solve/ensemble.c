@@ -76,16 +76,33 @@ void sx_member_clear(SxMember *member)
     g_free(member->columns);
 }
 
+static bool vary(const SxEnsemble *ensemble, SxSystem *system, size_t index)
+{
+    for (size_t j = 0; j < ensemble->n_varied; j++)
+        if (!sx_system_set_parameter(system, ensemble->varied[j],
+                                     ensemble->values[index * ensemble->n_varied + j], NULL))
+            return false;
+    return true;
+}
+
+static bool all_are_quiet(const SxEnsemble *ensemble)
+{
+    g_autoptr(SxSystem) system = sx_system_copy(ensemble->system);
+
+    for (size_t k = 0; k < (ensemble->n_varied ? ensemble->count : 1); k++)
+        if (!vary(ensemble, system, k) || !sx_equations_are_quiet(system))
+            return false;
+    return true;
+}
+
 static SxOutcome run_alone(const Job *job, SxSystem *system, size_t index)
 {
     const SxEnsemble *ensemble = job->ensemble;
     SxRunSettings settings = ensemble->settings;
     size_t last_row = sx_member_last_row(ensemble, index);
 
-    for (size_t j = 0; j < ensemble->n_varied; j++)
-        if (!sx_system_set_parameter(system, ensemble->varied[j],
-                                     ensemble->values[index * ensemble->n_varied + j], NULL))
-            return (SxOutcome){SX_RUN_UNDEFINED, settings.t_start, SX_NONE};
+    if (!vary(ensemble, system, index))
+        return (SxOutcome){SX_RUN_UNDEFINED, settings.t_start, SX_NONE};
     if (last_row + 1 < sx_run_settings_rows(&settings))
         settings.t_end = settings.t_start + copysign((double)last_row * settings.dt,
                                                      settings.t_end - settings.t_start);
@@ -132,7 +149,8 @@ static bool is_brief(const SxEnsemble *ensemble)
 bool sx_ensemble_run(const SxEnsemble *ensemble, SxWork work)
 {
     g_autoptr(GAsyncQueue) idle = g_async_queue_new_full((GDestroyNotify)sx_system_free);
-    Job job = {ensemble, work.cancellable, 0, idle};
+    SxEnsemble plain = *ensemble;
+    Job job = {&plain, work.cancellable, 0, idle};
     size_t pieces = ensemble->count;
 
     for (size_t k = 0; k < ensemble->count; k++)
@@ -143,6 +161,7 @@ bool sx_ensemble_run(const SxEnsemble *ensemble, SxWork work)
         size_t threads = work.threads ? work.threads : g_get_num_processors();
         size_t vectors = (ensemble->count - 1) / (threads * LANE_MULTIPLE) + 1;
 
+        plain.settings.noiseless = plain.settings.noiseless || all_are_quiet(ensemble);
         job.width = MIN(vectors * LANE_MULTIPLE, SX_LANES);
         pieces = (ensemble->count - 1) / job.width + 1;
     }

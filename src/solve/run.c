@@ -11,8 +11,12 @@
 /* A state this large is no longer moderate: if the equations fail there, it has diverged. */
 #define IMMODERATE 1e10
 
-/* The same for a rate that would multiply its variable by this in one step. */
-#define RUNAWAY 100
+/* The same, where it is the variable's own rate that overflows: eˣ does so long before x is large.
+ */
+#define OUTGROWN 100
+
+/* And for a rate that would change its variable by this share of its size in one step. */
+#define RUNAWAY 0.5
 
 #define TINY 1e-280
 
@@ -270,8 +274,7 @@ bool sx_run_fail(SxRun *run, size_t culprit)
     if (fabs(state[largest]) > IMMODERATE)
         return sx_run_end(run, SX_RUN_DIVERGED, largest);
     if (undefined != SX_NONE) {
-        /* A rate such as eˣ overflows long before x is large. */
-        bool outgrown = run->t != run->settings.t_start && fabs(state[undefined]) > RUNAWAY &&
+        bool outgrown = run->t != run->settings.t_start && fabs(state[undefined]) > OUTGROWN &&
                         run->direction * rates[undefined] * state[undefined] > 0;
         return sx_run_end(run, outgrown ? SX_RUN_DIVERGED : SX_RUN_UNDEFINED, undefined);
     }

@@ -204,7 +204,10 @@ SxOutcome sx_solve(SxSystem *system, const SxRunSettings *settings, size_t trial
     if (system->model->kind->run)
         return system->model->kind->run(system, settings, trial, state, observer, cancellable);
 
-    g_autoptr(SxRun) run = sx_run_new(system, settings, cancellable);
+    SxRunSettings plain = *settings;
+    plain.noiseless = settings->noiseless || sx_equations_are_quiet(system);
+
+    g_autoptr(SxRun) run = sx_run_new(system, &plain, cancellable);
     run->observer = observer;
     if (sx_run_begin(run, trial, state))
         sx_run_advance(run, 0, run->last_row, state);

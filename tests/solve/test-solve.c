@@ -1,4 +1,5 @@
 /* One set of problems for every method, failures included. */
+#include "model/programs.h"
 #include "solve/solve.h"
 #include "support/support.h"
 
@@ -266,6 +267,31 @@ static void test_resuming_with_noise(const void *data)
     g_assert_cmpfloat(quiet, ==, 0);
 }
 
+static void test_silent_noise(void)
+{
+    static const struct {
+        const char *text;
+        bool quiet;
+    } cases[] = {
+        {"x'=-x+s*w", true},
+        {"x'=(1+s*sqrt(x)*w/2)*x", true},
+        {"x'=if(s>0)then(w)else(x)", true},
+        {"x'=x*w", false},
+        {"x'=heav(w)", false},
+        {"x'=(s+1)*w", false},
+        {"x'=s*w\naux shown=w", false},
+        {"x'=s*w\nglobal 1 t-1 {s=1}", false},
+        {"x'=1\nglobal 1 x-1 {x=ran(1)}", false},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *text = g_strconcat("par s=0\nwiener w\n", cases[i].text, NULL);
+        g_autoptr(SxSystem) system = sx_test_system(text);
+
+        g_assert_cmpint(sx_equations_are_quiet(system), ==, cases[i].quiet);
+    }
+}
+
 static bool stop_after_one(void *data, double t, const double *state, const double *aux)
 {
     return t < 0.999999;
@@ -397,6 +423,7 @@ int main(int argc, char **argv)
     add_for_methods("brief-inputs", test_brief_inputs, SX_METHOD_ADAPTIVE);
     add_for_methods("too-fast", test_too_fast, SX_METHOD_ADAPTIVE);
     g_test_add_func("/solve/order", test_order);
+    g_test_add_func("/solve/silent-noise", test_silent_noise);
     g_test_add_func("/solve/map", test_map);
     g_test_add_func("/solve/markov", test_markov);
     g_test_add_func("/solve/settings", test_settings);
