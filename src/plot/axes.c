@@ -1,6 +1,8 @@
 #include "plot/axes.h"
 
-enum { MAX_WORDS = 256 };
+enum {
+    MAX_WORDS = 256
+};
 
 typedef struct {
     const SxValue *spec;
@@ -21,24 +23,30 @@ struct SxAxes {
 
 static const SxTextStyle label_style = {.size = 1.06, .align_x = 0.5};
 
-bool sx_axis_fixed_range(const SxValue *document, const SxValue *panel, const char *side, SxRange *range)
+bool sx_axis_fixed_range(const SxValue *document, const SxValue *panel, const char *side,
+                         SxRange *range)
 {
-    const SxValue *axis = sx_value_member(panel, side), *ranges = sx_value_member(document, "ranges");
-    const SxValue *own = sx_value_member(sx_value_member(document, "panels"), sx_value_string(panel, "id", ""));
+    const SxValue *axis = sx_value_member(panel, side),
+                  *ranges = sx_value_member(document, "ranges");
+    const SxValue *own =
+        sx_value_member(sx_value_member(document, "panels"), sx_value_string(panel, "id", ""));
 
     if (!sx_value_boolean(axis, "tied", false))
         return sx_value_range(sx_value_member(own, "zoom"), side, range) ||
                sx_document_evaluate_range(document, sx_value_member(axis, "range"), range);
     return sx_document_evaluate_range(
-        document, sx_value_at(ranges, sx_value_find_name(ranges, sx_value_string(axis, "of", ""))), range);
+        document, sx_value_at(ranges, sx_value_find_name(ranges, sx_value_string(axis, "of", ""))),
+        range);
 }
 
-/* Leaves a little room round the data, and ends on round numbers so that the axis does not tremble. */
+/* Leaves a little room round the data, and ends on round numbers so that the axis does not tremble.
+ */
 static SxRange loosen(SxRange range)
 {
     double margin = 0.04 * sx_range_span(range), grain = sx_round_step(2 * margin) / 2;
 
-    return (SxRange){floor((range.low - margin) / grain) * grain, ceil((range.high + margin) / grain) * grain};
+    return (SxRange){floor((range.low - margin) / grain) * grain,
+                     ceil((range.high + margin) / grain) * grain};
 }
 
 static bool is_round(SxRange range)
@@ -67,14 +75,16 @@ static SxRange fit_range(SxRange data, SxRange cover, bool log, bool tight)
         return (SxRange){range.low / 1.2, range.high * 1.2};
 
     SxRange loose = loosen(range);
-    return (SxRange){data.low < cover.low ? loose.low : cover.low, data.high > cover.high ? loose.high : cover.high};
+    return (SxRange){data.low < cover.low ? loose.low : cover.low,
+                     data.high > cover.high ? loose.high : cover.high};
 }
 
 static char *make_label(const SxValue *document, const SxValue *spec)
 {
     const char *of = sx_value_string(spec, "of", NULL);
     const char *given = sx_translate(sx_value_string(spec, "label", NULL));
-    const char *unit = sx_translate(sx_value_string(spec, "unit", of ? sx_name_unit(document, of) : NULL));
+    const char *unit =
+        sx_translate(sx_value_string(spec, "unit", of ? sx_name_unit(document, of) : NULL));
     g_autofree char *name = given ? g_strdup(given) : of ? sx_name_symbol(document, of) : NULL;
 
     if (!name || !*name)
@@ -95,6 +105,14 @@ static Axis make_axis(SxScene *scene, const char *side, SxScale *scale, SxRange 
         scale->range = fit_range(data, cover, scale->log, tight);
     scale->log &= scale->range.low > 0;
     return (Axis){spec, words, scale, shown, shown ? make_label(scene->document, spec) : NULL};
+}
+
+static void relabel(Axis *axis, const char *label)
+{
+    if (label && axis->shown) {
+        g_free(axis->label);
+        axis->label = g_strdup(label);
+    }
 }
 
 static void add_tick(Axis *axis, double value, const char *label)
@@ -118,7 +136,8 @@ static void choose_ticks(Axis *axis, const SxValue *document, double count)
     for (size_t i = 0; i < MIN(sx_value_length(given), MAX_WORDS); i++) {
         const SxValue *item = sx_value_at(given, i), *position = sx_value_at(item, 0);
         double value = sx_document_evaluate(document, position ? position : item, NAN);
-        add_tick(axis, value, sx_translate(sx_value_string(item, "1", sx_number_short(value, 4).text)));
+        add_tick(axis, value,
+                 sx_translate(sx_value_string(item, "1", sx_number_short(value, 4).text)));
     }
     for (unsigned i = 0; !given && words && words->len <= MAX_WORDS && i < words->len; i++)
         add_tick(axis, i, sx_translate(words->pdata[i]));
@@ -129,7 +148,9 @@ static double widest_tick(const Axis *axis, SxCanvas *canvas)
     double widest = 0;
 
     for (unsigned i = 0; i < axis->ticks->len; i++)
-        widest = MAX(widest, sx_canvas_measure(canvas, g_array_index(axis->ticks, SxTick, i).label, (SxTextStyle){0}).width);
+        widest = MAX(widest, sx_canvas_measure(canvas, g_array_index(axis->ticks, SxTick, i).label,
+                                               (SxTextStyle){0})
+                                 .width);
     return widest;
 }
 
@@ -137,7 +158,9 @@ static double widest_tick(const Axis *axis, SxCanvas *canvas)
 static double margin_of(const Axis *axis, SxCanvas *canvas, double least)
 {
     double scale = canvas->theme->scale, step = 8 * scale;
-    double numbers = axis->ticks->len ? MAX(ceil(widest_tick(axis, canvas) / step), least) * step + 7 * scale : 0;
+    double numbers = axis->ticks->len
+                         ? MAX(ceil(widest_tick(axis, canvas) / step), least) * step + 7 * scale
+                         : 0;
 
     return numbers + (axis->label ? 20 * scale : 0);
 }
@@ -147,8 +170,9 @@ static SxRect keep_aspect(SxRect area, double aspect)
     double width = aspect > 0 ? MIN(area.width, area.height * aspect) : area.width;
     double height = aspect > 0 ? width / aspect : area.height;
 
-    return (SxRect){round(area.x + (area.width - width) / 2), round(area.y + (area.height - height) / 2),
-                    MAX(round(width), 1), MAX(round(height), 1)};
+    return (SxRect){round(area.x + (area.width - width) / 2),
+                    round(area.y + (area.height - height) / 2), MAX(round(width), 1),
+                    MAX(round(height), 1)};
 }
 
 static void place(const Axis *axis, double from, double to)
@@ -163,16 +187,23 @@ static void lay_out(SxAxes *axes, SxCanvas *canvas, SxRect room)
 {
     SxScene *scene = axes->scene;
     double scale = canvas->theme->scale, top = axes->y.shown ? 5 * scale : 0;
-    double bottom = ((axes->x.shown ? 20 : axes->y.shown ? 6 : 0) + (axes->x.label ? 19 : 0)) * scale;
+    double bottom = ((axes->x.shown   ? 20
+                      : axes->y.shown ? 6
+                                      : 0) +
+                     (axes->x.label ? 19 : 0)) *
+                    scale;
     double height = MAX(room.height - top - bottom, 1);
 
     choose_ticks(&axes->y, scene->document, sqrt(height / scale / 6));
     choose_ticks(&axes->bar, scene->document, sqrt(height / scale / 10));
 
     double left = MIN(margin_of(&axes->y, canvas, 3), room.width / 2);
-    double right = axes->bar.shown ? 20 * scale + margin_of(&axes->bar, canvas, 2) : axes->x.shown ? 8 * scale : 0;
-    SxRect area = keep_aspect((SxRect){room.x + left, room.y + top, MAX(room.width - left - right, 1), height},
-                              sx_document_evaluate(scene->document, sx_value_member(scene->panel, "aspect"), 0));
+    double right = axes->bar.shown ? 20 * scale + margin_of(&axes->bar, canvas, 2)
+                   : axes->x.shown ? 8 * scale
+                                   : 0;
+    SxRect area = keep_aspect(
+        (SxRect){room.x + left, room.y + top, MAX(room.width - left - right, 1), height},
+        sx_document_evaluate(scene->document, sx_value_member(scene->panel, "aspect"), 0));
 
     choose_ticks(&axes->x, scene->document, sqrt(area.width / scale / 7));
     double pitch = widest_tick(&axes->x, canvas) + 14 * scale;
@@ -180,7 +211,8 @@ static void lay_out(SxAxes *axes, SxCanvas *canvas, SxRect room)
         choose_ticks(&axes->x, scene->document, area.width / pitch - 1);
 
     scene->area = area;
-    axes->outer = (SxRect){area.x - left, area.y - top, area.width + left + right, area.height + top + bottom};
+    axes->outer = (SxRect){area.x - left, area.y - top, area.width + left + right,
+                           area.height + top + bottom};
     place(&axes->x, area.x, area.x + area.width);
     place(&axes->y, area.y + area.height, area.y);
     place(&axes->bar, area.y + area.height, area.y);
@@ -196,8 +228,11 @@ SxAxes *sx_axes_new(SxScene *scene, SxCanvas *canvas, const SxExtent *extent, Sx
     axes->x = make_axis(scene, "x", &scene->x, extent->x, extent->x_words,
                         extent->tight || timed || extent->log_x || is_round(extent->x));
     axes->y = make_axis(scene, "y", &scene->y, extent->y, extent->y_words, extent->tight);
+    relabel(&axes->x, extent->x_label);
+    relabel(&axes->y, extent->y_label);
 
-    bool coloured = extent->colours.low < extent->colours.high && isfinite(sx_range_span(extent->colours));
+    bool coloured =
+        extent->colours.low < extent->colours.high && isfinite(sx_range_span(extent->colours));
     axes->bar_scale.range = coloured ? extent->colours : (SxRange){0, 1};
     axes->bar = (Axis){.scale = &axes->bar_scale, .shown = coloured};
     if (coloured)
@@ -228,9 +263,11 @@ void sx_axes_draw_grid(const SxAxes *axes, SxCanvas *canvas)
     SxColour colour = canvas->theme->grid;
 
     for (unsigned i = 0; i < axes->x.ticks->len && !axes->x.words && !axes->tight; i++)
-        sx_canvas_fill_rect(canvas, (SxRect){floor(tick_pixel(&axes->x, i)), area.y, 1, area.height}, colour);
+        sx_canvas_fill_rect(
+            canvas, (SxRect){floor(tick_pixel(&axes->x, i)), area.y, 1, area.height}, colour);
     for (unsigned i = 0; i < axes->y.ticks->len && !axes->y.words && !axes->tight; i++)
-        sx_canvas_fill_rect(canvas, (SxRect){area.x, floor(tick_pixel(&axes->y, i)), area.width, 1}, colour);
+        sx_canvas_fill_rect(canvas, (SxRect){area.x, floor(tick_pixel(&axes->y, i)), area.width, 1},
+                            colour);
 }
 
 static void draw_horizontal(const SxAxes *axes, SxCanvas *canvas)
@@ -255,11 +292,14 @@ static void draw_horizontal(const SxAxes *axes, SxCanvas *canvas)
     style = label_style;
     style.width = bounds.width - 4;
     double half = sx_canvas_measure(canvas, axis->label, style).width / 2;
-    sx_canvas_text(canvas, axis->label, MIN(area.x + area.width / 2, bounds.x + bounds.width - half - 2), y + 21 * scale, style);
+    sx_canvas_text(canvas, axis->label,
+                   MIN(area.x + area.width / 2, bounds.x + bounds.width - half - 2), y + 21 * scale,
+                   style);
 }
 
 /* With its ticks and labels on the left of `x` if `side` is −1, and on the right if it is 1. */
-static void draw_vertical(const SxAxes *axes, const Axis *axis, SxCanvas *canvas, double x, int side)
+static void draw_vertical(const SxAxes *axes, const Axis *axis, SxCanvas *canvas, double x,
+                          int side)
 {
     SxRect area = axes->scene->area, outer = axes->outer, last = {0};
     double scale = canvas->theme->scale;
@@ -267,9 +307,11 @@ static void draw_vertical(const SxAxes *axes, const Axis *axis, SxCanvas *canvas
 
     for (unsigned i = 0; i < axis->ticks->len; i++) {
         double y = tick_pixel(axis, i);
-        sx_canvas_fill_rect(canvas, (SxRect){x, floor(y), side * round(4 * scale), 1}, style.colour);
+        sx_canvas_fill_rect(canvas, (SxRect){x, floor(y), side * round(4 * scale), 1},
+                            style.colour);
         if (last.height == 0 || fabs(last.y + last.height / 2 - y) > 12 * scale)
-            last = sx_canvas_text(canvas, g_array_index(axis->ticks, SxTick, i).label, x + side * 7 * scale, y, style);
+            last = sx_canvas_text(canvas, g_array_index(axis->ticks, SxTick, i).label,
+                                  x + side * 7 * scale, y, style);
     }
 
     /* A long label may use the corner under the axis, and is set smaller before it is cut. */
@@ -300,7 +342,8 @@ static void draw_colour_bar(const SxAxes *axes, SxCanvas *canvas)
     SxColour cells[64];
 
     for (size_t i = 0; i < G_N_ELEMENTS(cells); i++)
-        cells[i] = sx_colour_bar_at(canvas->theme, range, sx_range_at(range, 1 - ((double)i + 0.5) / G_N_ELEMENTS(cells)));
+        cells[i] = sx_colour_bar_at(
+            canvas->theme, range, sx_range_at(range, 1 - ((double)i + 0.5) / G_N_ELEMENTS(cells)));
     sx_canvas_image(canvas, bar, cells, 1, G_N_ELEMENTS(cells), false);
     draw_vertical(axes, &axes->bar, canvas, bar.x + bar.width, 1);
 }
@@ -312,7 +355,8 @@ void sx_axes_draw_frame(const SxAxes *axes, SxCanvas *canvas)
     if (axes->x.shown)
         draw_horizontal(axes, canvas);
     if (axes->y.shown) {
-        sx_canvas_fill_rect(canvas, (SxRect){area.x - 1, area.y, 1, area.height + 1}, canvas->theme->muted);
+        sx_canvas_fill_rect(canvas, (SxRect){area.x - 1, area.y, 1, area.height + 1},
+                            canvas->theme->muted);
         draw_vertical(axes, &axes->y, canvas, area.x, -1);
     }
     if (axes->bar.shown)

@@ -34,6 +34,8 @@ typedef struct {
     bool tight; /* set it if the axes should end exactly there, as round an image */
     /* A category whose words label the ticks at 0, 1, ... */
     const SxColumn *x_words, *y_words;
+    /* Translated labels in place of the axes' own, where only the result can say what they are. */
+    const char *x_label, *y_label;
     /* The values of a colour bar, if low < high. It diverges if they straddle 0. */
     SxRange colours;
 } SxExtent;
@@ -144,7 +146,8 @@ void sx_layer_line(const SxLayer *layer, SxCanvas *canvas, SxStyle style, const 
 
 /* Draws a symbol at a point in the axes' units, if that is in view. */
 void sx_layer_symbol(const SxLayer *layer, SxCanvas *canvas, SxStyle style, double x, double y);
-void sx_layer_error_bar(const SxLayer *layer, SxCanvas *canvas, SxColour colour, double x, double y, double error);
+void sx_layer_error_bar(const SxLayer *layer, SxCanvas *canvas, SxColour colour, double x, double y,
+                        double error);
 
 /* Writes beside a pixel, at the first corner that is within the area and clear of the boxes in
  * `taken`. If there is one, it stores the text's box in `taken[n_taken]` and returns true. */

@@ -165,7 +165,10 @@ static SxResult *run_landmarks(SxTask *task)
 
     const char *names[] = {patterns->names[plane.pair[0]], patterns->names[plane.pair[1]], NULL};
     sx_value_set(&album->details, sx_value_new_strings(names), "pair");
-    sx_result_say(album, SX_MESSAGE_CAPTION, _("Across: %s. Up: %s."), names[0], names[1]);
+    for (size_t axis = 0; axis < 2; axis++) {
+        g_autofree char *label = g_strdup_printf(_("Overlap with %s"), names[axis]);
+        sx_value_set(&album->details, sx_value_new_string(label), axis ? "y_label" : "x_label");
+    }
     return album;
 }
 
