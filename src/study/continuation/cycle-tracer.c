@@ -8,11 +8,22 @@
 #define FIRST_AMPLITUDE 1e-3
 #define ESCAPE_AMPLITUDE 100
 #define LONGEST_STEP 0.03
-#define UNIT_CIRCLE 1e-6 /* how near to it a multiplier is on it */
+
+/* How near to the unit circle a multiplier is on it, and how far off it is clearly off. */
+#define ON_CIRCLE 1e-6
+#define OFF_CIRCLE 1e-4
+
+/* The ways by which a multiplier leaves the unit circle. */
+typedef enum {
+    THROUGH_ONE,
+    THROUGH_MINUS_ONE,
+    AS_PAIR,
+    N_EXITS,
+} Exit;
 
 typedef struct {
-    size_t n_unstable;
-    bool neutral;
+    unsigned outside[N_EXITS]; /* multipliers that are positive, negative and complex */
+    double margin;             /* the least distance of any from the circle */
     double amplitude;
     double complex multipliers[];
 } Notes;
@@ -25,10 +36,11 @@ typedef struct SxCycleTracer {
     GPtrArray *reached; /* the Hopf points at which some branch starts or ends */
 
     /* Of the way that is being traced. */
-    bool decided;    /* whether its stability has been clear anywhere */
-    bool unresolved; /* the mesh is too coarse for the orbit */
+    bool decided;               /* whether its stability has been clear anywhere */
+    SxSample *pending[N_EXITS]; /* the crossings since it last was */
+    bool unresolved;            /* the mesh is too coarse for the orbit */
     bool shrinking;
-    double shortest_period;
+    double shortest_period, least_amplitude;
     SxCurvePoint *last;
 
     /* The seed's own mesh, for setting out the other way. */
@@ -60,24 +72,34 @@ static double covariance(const Tracer *tracer, const double *a, const double *b)
     return sum;
 }
 
+static unsigned count_unstable(const Notes *notes)
+{
+    return notes->outside[THROUGH_ONE] + notes->outside[THROUGH_MINUS_ONE] +
+           notes->outside[AS_PAIR];
+}
+
 static bool inspect(SxCurve *curve, SxCurvePoint *point)
 {
     Tracer *tracer = (Tracer *)curve;
     Notes *notes = point->notes;
 
-    *notes = (Notes){.amplitude = sqrt(fmax(covariance(tracer, point->u, point->u), 0))};
-    if (notes->amplitude < FIRST_AMPLITUDE / 100 ||
+    *notes =
+        (Notes){.margin = 1, .amplitude = sqrt(fmax(covariance(tracer, point->u, point->u), 0))};
+    if (notes->amplitude < tracer->least_amplitude / 100 ||
         !sx_collocation_multipliers(tracer->collocation, point->u, notes->multipliers))
         return false;
 
     /* Beside a huge multiplier, rounding hides the rest. */
     double hidden = 1e-10 * cabs(notes->multipliers[0]);
     for (size_t i = 0; i < tracer->diagram->n; i++) {
-        double size = cabs(notes->multipliers[i]);
-        notes->n_unstable += size > 1 + UNIT_CIRCLE && size > hidden;
-        notes->neutral |= fabs(size - 1) <= UNIT_CIRCLE;
+        double complex value = notes->multipliers[i];
+        Exit way = cimag(value) != 0 ? AS_PAIR : creal(value) > 0 ? THROUGH_ONE : THROUGH_MINUS_ONE;
+
+        notes->outside[way] += cabs(value) > fmax(1 + ON_CIRCLE, hidden);
+        notes->margin = fmin(notes->margin, fabs(cabs(value) - 1));
     }
-    point->regime = notes->n_unstable;
+    /* Two real multipliers may become a pair outside the circle, which is no bifurcation. */
+    point->regime = 2 * count_unstable(notes) + notes->outside[THROUGH_ONE] % 2;
     return true;
 }
 
@@ -102,9 +124,9 @@ static SxSample *sample_at(const Tracer *tracer, const SxCurvePoint *point)
         sample->extent[i].high *= diagram->scale[i];
     }
     sample->period = exp(tail[0]);
-    sample->stability = notes->n_unstable > 0 ? SX_STABILITY_UNSTABLE
-                        : notes->neutral      ? SX_STABILITY_UNDECIDED
-                                              : SX_STABILITY_STABLE;
+    sample->stability = count_unstable(notes) > 0    ? SX_STABILITY_UNSTABLE
+                        : notes->margin <= ON_CIRCLE ? SX_STABILITY_UNDECIDED
+                                                     : SX_STABILITY_STABLE;
     return sample;
 }
 
@@ -148,22 +170,40 @@ static void prepare(SxCurve *curve, SxCurvePoint *point)
                                (tracer->shrinking ? 0.5 : 1) * amplitude / fabs(growth));
 }
 
-/* How a cycle changed stability between two points. */
-static SxPointType classify(const Tracer *tracer, const SxCurvePoint *a, const SxCurvePoint *b)
+/* A crossing waits until the stability is clear again, and is dropped if it is undone before. */
+static void note_crossing(Tracer *tracer, Exit way, const SxSample *sample, SxPointType type)
+{
+    if (tracer->pending[way]) {
+        g_clear_pointer(&tracer->pending[way], g_free);
+        return;
+    }
+    tracer->pending[way] = sx_sample_copy(tracer->diagram, sample);
+    tracer->pending[way]->type = type;
+}
+
+/* On a very unstable branch a multiplier may run from −1 to 1 within one bracket. */
+static void note_crossings(Tracer *tracer, const SxCurvePoint *a, const SxCurvePoint *b,
+                           const SxSample *sample)
 {
     const Notes *before = a->notes, *after = b->notes;
-    const Notes *worse = before->n_unstable > after->n_unstable ? before : after;
-    double complex critical = worse->multipliers[worse->n_unstable - 1];
     bool upright = fabs(b->tangent[tracer->curve.size - 1]) < 0.02;
 
-    /* In a canard the multiplier leaps past 1, and only its sign is to be trusted. */
-    if (cabs(critical) > 1.2 && (cimag(critical) != 0 || worse->n_unstable > 1))
-        return SX_POINT_ORDINARY;
-    if (cimag(critical) != 0)
-        return SX_POINT_TORUS;
-    if (creal(critical) < 0)
-        return SX_POINT_PERIOD_DOUBLING;
-    return upright ? SX_POINT_CYCLE_FOLD : SX_POINT_CYCLE_BRANCH;
+    if ((before->outside[THROUGH_ONE] + after->outside[THROUGH_ONE]) % 2)
+        note_crossing(tracer, THROUGH_ONE, sample,
+                      upright ? SX_POINT_CYCLE_FOLD : SX_POINT_CYCLE_BRANCH);
+    if ((before->outside[THROUGH_MINUS_ONE] + after->outside[THROUGH_MINUS_ONE]) % 2)
+        note_crossing(tracer, THROUGH_MINUS_ONE, sample, SX_POINT_PERIOD_DOUBLING);
+    if (before->outside[AS_PAIR] != after->outside[AS_PAIR] && after->margin < 0.1)
+        note_crossing(tracer, AS_PAIR, sample, SX_POINT_TORUS);
+}
+
+static void settle_crossings(Tracer *tracer)
+{
+    for (size_t way = 0; way < N_EXITS; way++) {
+        g_autofree SxSample *crossing = g_steal_pointer(&tracer->pending[way]);
+        if (crossing && tracer->decided)
+            sx_diagram_add_point(tracer->diagram, crossing);
+    }
 }
 
 static void end_at_hopf(Tracer *tracer)
@@ -198,12 +238,12 @@ static bool visit(SxCurve *curve, const SxCurvePoint *previous, const SxCurvePoi
     const Notes *notes = point->notes;
     SxSample *sample = sample_at(tracer, point);
 
-    if (link == SX_LINK_CHANGE && tracer->decided) {
-        sample->type = classify(tracer, previous, point);
-        if (sample->type != SX_POINT_ORDINARY)
-            sx_diagram_add_point(tracer->diagram, sample);
+    if (link != SX_LINK_STEP)
+        note_crossings(tracer, previous, point, sample);
+    if (notes->margin > OFF_CIRCLE) {
+        settle_crossings(tracer);
+        tracer->decided = true;
     }
-    tracer->decided |= !notes->neutral;
     tracer->shortest_period = fmin(tracer->shortest_period, sample->period);
     sample->slack = 0.2 * sx_sample_distance(tracer->diagram, last_sample(tracer, 0), sample) +
                     2e-3 * notes->amplitude;
@@ -212,7 +252,7 @@ static bool visit(SxCurve *curve, const SxCurvePoint *previous, const SxCurvePoi
 
     if (!sx_branch_extend(tracer->diagram, tracer->branch, sample))
         return false;
-    if (tracer->shrinking && notes->amplitude < FIRST_AMPLITUDE) {
+    if (tracer->shrinking && notes->amplitude < tracer->least_amplitude) {
         end_at_hopf(tracer);
         return false;
     }
@@ -232,6 +272,7 @@ static void finish(SxCurve *curve, SxTraceEnd end)
     if ((end == SX_TRACE_STUCK || end == SX_TRACE_TOO_LONG) &&
         !(last && end_at_infinite_period(tracer, last, 100)))
         sx_diagram_give_up(tracer->diagram, tracer->branch);
+    settle_crossings(tracer);
     tracer->unresolved = false;
     curve->longest_step = LONGEST_STEP;
 }
@@ -286,18 +327,16 @@ static void begin(Tracer *tracer, SxSample *first)
 }
 
 /* The small cycles are the equilibrium plus the real part of q·exp(2πit). */
-void sx_cycle_tracer_grow_from_hopf(SxCycleTracer *tracer, SxSample *hopf)
+static bool find_small_cycle(Tracer *tracer, const SxSample *hopf, SxCurvePoint *point)
 {
-    SxDiagram *diagram = tracer->diagram;
-    SxFlow flow = sx_diagram_flow(diagram);
-    size_t n = diagram->n;
-    double share = sx_diagram_share(diagram, 0, hopf->parameters[0]);
+    SxFlow flow = sx_diagram_flow(tracer->diagram);
+    size_t n = tracer->diagram->n, size = tracer->curve.size;
+    double share = sx_diagram_share(tracer->diagram, 0, hopf->parameters[0]);
     g_autofree double *jacobian = g_new(double, n *n);
     g_autofree double complex *mode = g_new0(double complex, n);
-    g_autofree SxCurvePoint *point = sx_curve_point_new(&tracer->curve);
 
-    if (g_ptr_array_find(tracer->reached, hopf, NULL) || !sx_diagram_move(diagram, &share))
-        return;
+    if (!sx_diagram_move(tracer->diagram, &share))
+        return false;
     sx_flow_jacobian(&flow, hopf->state, jacobian);
     sx_eigenvector_near(n, jacobian, 2 * G_PI * I / hopf->period, mode);
     sx_collocation_set_mesh(tracer->collocation, NULL);
@@ -305,12 +344,28 @@ void sx_cycle_tracer_grow_from_hopf(SxCycleTracer *tracer, SxSample *hopf)
         double t = sx_mesh_time(&tracer->collocation->mesh, at / n);
         point->tangent[at] = G_SQRT2 * creal(mode[at % n] * cexp(2 * G_PI * I * t));
         point->u[at] =
-            hopf->state[at % n] / flow.scale[at % n] + FIRST_AMPLITUDE * point->tangent[at];
+            hopf->state[at % n] / flow.scale[at % n] + tracer->least_amplitude * point->tangent[at];
     }
-    point->u[tracer->curve.size - 2] = log(hopf->period);
-    point->u[tracer->curve.size - 1] = share;
+    point->u[size - 2] = log(hopf->period);
+    point->u[size - 1] = share;
+    point->tangent[size - 2] = point->tangent[size - 1] = 0;
+    return sx_curve_correct(&tracer->curve, point) && fabs(point->u[size - 1] - share) < 1e-3 &&
+           fabs(point->u[size - 2] - log(hopf->period)) < 0.01;
+}
 
-    bool started = sx_curve_correct(&tracer->curve, point);
+void sx_cycle_tracer_grow_from_hopf(SxCycleTracer *tracer, SxSample *hopf)
+{
+    SxDiagram *diagram = tracer->diagram;
+    g_autofree SxCurvePoint *point = sx_curve_point_new(&tracer->curve);
+    bool started = false;
+
+    if (g_ptr_array_find(tracer->reached, hopf, NULL))
+        return;
+    for (int attempt = 0; attempt < 4 && !started; attempt++) {
+        tracer->least_amplitude = ldexp(FIRST_AMPLITUDE, -3 * attempt);
+        started = find_small_cycle(tracer, hopf, point);
+    }
+
     SxSample *first = sx_sample_copy(diagram, hopf);
     first->stability = SX_STABILITY_UNDECIDED;
     begin(tracer, first);
@@ -335,6 +390,7 @@ void sx_cycle_tracer_grow_from_cycle(SxCycleTracer *tracer, const SxCycle *cycle
     if (cycle->stability == SX_CYCLE_NEUTRAL ||
         sx_diagram_covers(tracer->diagram, SX_POINT_ORDINARY, true, sample))
         return;
+    tracer->least_amplitude = FIRST_AMPLITUDE;
     sx_mesh_fit(cycle, tracer->diagram->scale, &tracer->seed_mesh, point->u);
     sx_collocation_set_mesh(tracer->collocation, &tracer->seed_mesh);
     point->u[curve->size - 2] = log(cycle->period);

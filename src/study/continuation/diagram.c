@@ -310,33 +310,26 @@ static bool completes_loop(const SxDiagram *diagram, const GPtrArray *samples,
 
 bool sx_branch_extend(const SxDiagram *diagram, SxBranch *branch, SxSample *sample)
 {
-    bool closes = completes_loop(diagram, branch->samples, sample);
-
-    if (closes) {
+    branch->closed = completes_loop(diagram, branch->samples, sample);
+    if (branch->closed) {
         double slack = sample->slack;
         g_free(sample);
         sample = sx_sample_copy(diagram, branch->samples->pdata[0]);
         sample->slack = slack;
     }
     g_ptr_array_add(branch->samples, sample);
-    return !closes;
+    return !branch->closed;
 }
 
 void sx_branch_trace(SxBranch *branch, SxCurve *curve, SxCurvePoint *start,
                      void (*finish)(SxCurve *curve, SxTraceEnd end))
 {
-    for (int way = 0; way < 2; way++) {
+    for (int way = 0; way < 2 && !branch->closed; way++) {
         curve->kind->prepare(curve, start);
         if (!sx_curve_reverse(curve, start))
             return;
         sx_branch_reverse(branch);
         finish(curve, sx_curve_trace(curve, start));
-
-        const SxSample *first = branch->samples->pdata[0];
-        const SxSample *last = branch->samples->pdata[branch->samples->len - 1];
-        if (first != last && first->parameters[0] == last->parameters[0] &&
-            first->state[0] == last->state[0])
-            return;
     }
 }
 

@@ -43,6 +43,7 @@ typedef struct {
     SxPointType locus;
     bool of_cycles;
     bool unbounded; /* it was followed until it was far away */
+    bool closed;
     GPtrArray *samples;
 } SxBranch;
 

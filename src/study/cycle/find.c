@@ -129,11 +129,13 @@ static bool leap(Orbit *orbit, const SxReturnMap *map)
     return true;
 }
 
-/* Whether the gap is down to a multiple of the solver's error. */
+/* Whether the gap is down to a multiple of the solver's error, and is nothing beside the orbit. */
 static bool is_closed(const Orbit *orbit, double multiple)
 {
+    double error = SX_TOLERANCE_CLOSE * (orbit->turn.size + magnitude(orbit->section));
+
     return sx_vector_length(orbit->section->n, orbit->gap) <=
-           multiple * SX_TOLERANCE_CLOSE * (orbit->turn.size + magnitude(orbit->section));
+           fmin(multiple * error, 1e-6 * orbit->turn.size);
 }
 
 /* Leaps until the orbit closes, shrinks to a point, or shows that it will do neither. */
@@ -177,6 +179,16 @@ static void keep_first_turn(Orbit *orbit)
         orbit->turn = turn;
 }
 
+/* A slow enough spiral looks closed. It gives itself away by how far its gap would carry it in the
+ * end or, if it decays more slowly than any exponential, by having shrunk so far. */
+static bool is_spiral(const Orbit *orbit, const SxCycle *cycle, double first_size)
+{
+    if (cycle->stability == SX_CYCLE_NEUTRAL)
+        return orbit->turn.size < first_size / 2;
+    return cycle->n > 1 && sx_vector_length(cycle->n, orbit->gap) >
+                               0.02 * orbit->turn.size * cabs(1 - cycle->multipliers[1]);
+}
+
 /* Closes the near repetition `rough`, which has its path, and leaves `state` where that ended. */
 static SxFate close_near(SxSection *section, const SxTurn *rough, double *state, SxCycle **cycle)
 {
@@ -192,8 +204,7 @@ static SxFate close_near(SxSection *section, const SxTurn *rough, double *state,
         *cycle = sx_cycle_new(section, &orbit.turn);
         fate = *cycle ? SX_FATE_CYCLE : SX_FATE_UNDECIDED;
     }
-    /* A spiral that decays more slowly than any exponential ends up looking closed. */
-    if (*cycle && (*cycle)->stability == SX_CYCLE_NEUTRAL && orbit.turn.size < rough->size / 2) {
+    if (*cycle && is_spiral(&orbit, *cycle, rough->size)) {
         g_clear_pointer(cycle, sx_cycle_free);
         fate = SX_FATE_REST;
     }

@@ -1,6 +1,5 @@
 #include "study/cycle/terrain.h"
 
-#include "model/equations.h"
 #include "study/cycle/linear.h"
 
 enum {
@@ -23,10 +22,7 @@ static bool check_model(SxTask *task, const SxModel *model)
 {
     if (!sx_model_is_flow(model) || model->n_variables == 0)
         sx_task_fail(task, SX_ERROR_INVALID,
-                     _("this needs differential equations, and the model is of another kind"));
-    else if (model->equations && model->equations->n_delays > 0)
-        sx_task_fail(task, SX_ERROR_INVALID,
-                     _("cycles and bifurcations cannot be computed for equations with delays"));
+                     _("cycles and bifurcations need differential equations without delays"));
     return sx_task_ok(task);
 }
 
