@@ -53,5 +53,6 @@ list_files = [python, files('build-aux/list-files.py')]
 make_registry = [python, files('build-aux/make-registry.py'), '@OUTPUT@']
 
 subdir('data')
+subdir('ui')
 subdir('src')
 subdir('tests')

@@ -25,3 +25,5 @@ endforeach
 foreach source : run_command(list_files, meson.current_source_dir(), 'bench/bench-*.c', check: true).stdout().split()
   executable(fs.stem(source), source, dependencies: support_dep)
 endforeach
+
+subdir('gui')

@@ -27,6 +27,9 @@ SxValue *sx_document_read(const char *text, GFile *file, SxModelCache *models, G
 void sx_document_frame(SxValue **document, SxModelCache *models);
 SxValue *sx_document_open_unframed(const char *source, SxModelCache *models, GError **error);
 
+/* A document that has an .ode text for its model, and nothing more. The text is not checked. */
+SxValue *sx_document_of_equations(const char *text, GFile *file);
+
 /* The document without its transient members: what is saved, and what undo compares. */
 SxValue *sx_document_lasting(const SxValue *document);
 

@@ -87,7 +87,7 @@ static SxValue *from_json(const char *text, GError **error)
     return document && check(document, error) ? sx_document_lasting(document) : NULL;
 }
 
-static SxValue *from_equations(const char *text, GFile *file)
+SxValue *sx_document_of_equations(const char *text, GFile *file)
 {
     g_autofree char *base = file ? g_file_get_basename(file) : NULL;
     g_autofree char *title = base ? g_filename_display_name(base) : g_strdup(_("Untitled"));
@@ -131,7 +131,7 @@ static SxValue *read_unframed(const char *text, GFile *file, SxModelCache *model
     bool json = text[strspn(text, " \t\n")] == '{';
     g_autoptr(SxValue) document = json                  ? from_json(text, error)
                                   : names_a_table(file) ? from_matrix(text, file, error)
-                                                        : from_equations(text, file);
+                                                        : sx_document_of_equations(text, file);
     g_autoptr(GFile) folder = file ? g_file_get_parent(file) : NULL;
     g_autofree char *uri = folder ? g_file_get_uri(folder) : NULL;
 

@@ -48,7 +48,7 @@ static void prepare_equations(SxRun *run)
     run->conditions = g_new0(double, 3 * model->n_events);
     run->due = g_new0(bool, 2 * model->n_events);
     if (run->equations->n_delays)
-        run->history = sx_history_new(run);
+        run->history = sx_past_new(run);
 }
 
 SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable *cancellable)
@@ -98,7 +98,7 @@ void sx_run_free(SxRun *run)
         return;
     sx_machines_clear(&run->machines);
     sx_adaptive_free(run->adaptive);
-    sx_history_free(run->history);
+    sx_past_free(run->history);
     g_free(run->state);
     g_free(run->next);
     g_free(run->scratch);
@@ -213,7 +213,7 @@ static double shown_time(const SxRun *run, double t)
 void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, double *outputs)
 {
     if (run->history)
-        sx_history_recall(run, t, state);
+        sx_past_recall(run, t, state);
     sx_machine_evaluate(sx_machines_get(&run->machines, program),
                         run->settings.frozen ? run->settings.t_start : t, state, outputs);
 }
@@ -225,7 +225,7 @@ void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
         return;
     }
     if (run->history)
-        sx_history_recall(run, t, state);
+        sx_past_recall(run, t, state);
     sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_RATES), shown_time(run, t),
                         state, rates);
 }

@@ -15,7 +15,7 @@
 
 typedef struct SxRun SxRun;
 typedef struct SxAdaptive SxAdaptive;
-typedef struct SxHistory SxHistory;
+typedef struct SxPast SxPast;
 
 /* The time between two jumps. */
 typedef struct {
@@ -70,7 +70,7 @@ struct SxRun {
     double *assigned;   /* the values that one of them gives */
     double *scratch, *aux, *stages;
     SxAdaptive *adaptive;
-    SxHistory *history;
+    SxPast *history;
 };
 
 /* run.c */
@@ -191,15 +191,15 @@ bool sx_events_update(SxRun *run);
 
 /* history.c */
 
-SxHistory *sx_history_new(const SxRun *run);
-void sx_history_free(SxHistory *history);
-void sx_history_forget(SxHistory *history);
-void sx_history_record(SxRun *run);
+SxPast *sx_past_new(const SxRun *run);
+void sx_past_free(SxPast *history);
+void sx_past_forget(SxPast *history);
+void sx_past_record(SxRun *run);
 
 /* Sets the delayed inputs of the run's machines for an evaluation at `t`. */
-void sx_history_recall(SxRun *run, double t, const double *state);
+void sx_past_recall(SxRun *run, double t, const double *state);
 
 /* The shortest lag at the last evaluation. */
-double sx_history_shortest_lag(const SxHistory *history);
+double sx_past_shortest_lag(const SxPast *history);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxRun, sx_run_free)

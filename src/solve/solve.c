@@ -67,7 +67,7 @@ static bool take_step(SxRun *run, double goal)
     double limit = choose_limit(run, goal), event = -1;
 
     if (run->history && run->broken)
-        sx_history_record(run);
+        sx_past_record(run);
     if (!run->stepper->step(run, limit))
         return false;
     run->broken = false;
@@ -91,7 +91,7 @@ static bool take_step(SxRun *run, double goal)
     run->next = old;
     run->t = run->t_next;
     if (run->history)
-        sx_history_record(run);
+        sx_past_record(run);
     if (stepwise && !report(run, run->t, run->state))
         return false;
     if (event < 0)
@@ -175,7 +175,7 @@ bool sx_run_begin(SxRun *run, size_t trial, double *state)
     take_up(run, 0, state);
     sx_adaptive_forget(run->adaptive);
     if (run->history)
-        sx_history_forget(run->history);
+        sx_past_forget(run->history);
 
     size_t culprit = sx_run_find_failure(run, state);
     if (culprit != SX_NONE)

@@ -12,7 +12,7 @@ typedef struct {
     double value, rate;
 } Sample;
 
-struct SxHistory {
+struct SxPast {
     size_t n_delays;
     GArray *times;   /* of double */
     GArray *samples; /* of Sample, n_delays for each time */
@@ -37,12 +37,12 @@ static bool lags_are_steady(const SxRun *run)
     return true;
 }
 
-SxHistory *sx_history_new(const SxRun *run)
+SxPast *sx_past_new(const SxRun *run)
 {
     size_t n = run->equations->n_delays;
-    SxHistory *history = g_new(SxHistory, 1);
+    SxPast *history = g_new(SxPast, 1);
 
-    *history = (SxHistory){
+    *history = (SxPast){
         .n_delays = n,
         .times = g_array_new(false, false, sizeof(double)),
         .samples = g_array_new(false, false, sizeof(Sample)),
@@ -57,7 +57,7 @@ SxHistory *sx_history_new(const SxRun *run)
     return history;
 }
 
-void sx_history_free(SxHistory *history)
+void sx_past_free(SxPast *history)
 {
     if (!history)
         return;
@@ -68,14 +68,14 @@ void sx_history_free(SxHistory *history)
     g_free(history);
 }
 
-void sx_history_forget(SxHistory *history)
+void sx_past_forget(SxPast *history)
 {
     g_array_set_size(history->times, 0);
     g_array_set_size(history->samples, 0);
 }
 
 /* The last record that is not after `t`, or the first. */
-static size_t find_record(const SxHistory *history, size_t from, double t)
+static size_t find_record(const SxPast *history, size_t from, double t)
 {
     const double *times = (const double *)history->times->data;
     size_t last = history->times->len - 1, record = MIN(from, last);
@@ -87,7 +87,7 @@ static size_t find_record(const SxHistory *history, size_t from, double t)
     return record;
 }
 
-static void prune(SxHistory *history, double t)
+static void prune(SxPast *history, double t)
 {
     double longest = 0;
 
@@ -100,9 +100,9 @@ static void prune(SxHistory *history, double t)
     history->pruning = FIRST_PRUNING + 2 * (size_t)history->times->len;
 }
 
-void sx_history_record(SxRun *run)
+void sx_past_record(SxRun *run)
 {
-    SxHistory *history = run->history;
+    SxPast *history = run->history;
 
     sx_run_rates(run, run->t, run->state, history->rates);
     g_array_append_val(history->times, run->t);
@@ -119,7 +119,7 @@ void sx_history_record(SxRun *run)
 /* A delayed variable at the time `then`, given its value `now` at `t`. */
 static double look_back(SxRun *run, size_t delay, double then, double t, double now)
 {
-    SxHistory *history = run->history;
+    SxPast *history = run->history;
 
     if (history->times->len == 0)
         return now;
@@ -143,9 +143,9 @@ static double look_back(SxRun *run, size_t delay, double then, double t, double 
            u * (1 - u) * ((1 - u) * (h * a->rate - rise) - u * (h * b->rate - rise));
 }
 
-void sx_history_recall(SxRun *run, double t, const double *state)
+void sx_past_recall(SxRun *run, double t, const double *state)
 {
-    SxHistory *history = run->history;
+    SxPast *history = run->history;
     SxMachines *machines = &run->machines;
     double t_start = run->settings.t_start;
 
@@ -172,7 +172,7 @@ void sx_history_recall(SxRun *run, double t, const double *state)
     sx_machines_touch(machines, SX_INPUT_DELAYED);
 }
 
-double sx_history_shortest_lag(const SxHistory *history)
+double sx_past_shortest_lag(const SxPast *history)
 {
     double shortest = INFINITY;
 

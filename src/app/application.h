@@ -1,0 +1,9 @@
+/* The application: its options, keys and style. Each process has one window. */
+#pragma once
+
+#include "app/window.h"
+
+#define SX_TYPE_APPLICATION (sx_application_get_type())
+G_DECLARE_FINAL_TYPE(SxApplication, sx_application, SX, APPLICATION, AdwApplication)
+
+SxApplication *sx_application_new(GSettings *settings);

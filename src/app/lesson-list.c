@@ -1,0 +1,91 @@
+/* The catalogue as a list, in which the open lesson is selected. */
+#include "app/parts.h"
+
+#include "document/catalogue.h"
+
+#define SX_TYPE_LESSON_LIST (sx_lesson_list_get_type())
+G_DECLARE_FINAL_TYPE(SxLessonList, sx_lesson_list, SX, LESSON_LIST, AdwBin)
+
+struct _SxLessonList {
+    AdwBin parent;
+    SxValue *lessons; /* one for each row */
+    GtkListBox *list;
+};
+
+G_DEFINE_FINAL_TYPE(SxLessonList, sx_lesson_list, ADW_TYPE_BIN)
+
+static const SxValue *lesson_of(SxLessonList *self, GtkListBoxRow *row)
+{
+    return row ? sx_value_at(self->lessons, gtk_list_box_row_get_index(row)) : NULL;
+}
+
+static void update_header(GtkListBoxRow *row, GtkListBoxRow *before, gpointer self)
+{
+    const char *chapter = sx_text_at(lesson_of(self, row), "chapter", "");
+
+    if (!gtk_list_box_row_get_header(row) &&
+        !g_str_equal(chapter, sx_text_at(lesson_of(self, before), "chapter", "")))
+        gtk_list_box_row_set_header(row, sx_paragraph_new(chapter, "chapter"));
+}
+
+static void add_row(SxLessonList *self, const SxValue *lesson)
+{
+    g_autofree char *title = sx_item_title(lesson);
+    g_autofree char *summary = sx_label_plain(sx_text_at(lesson, "summary", ""));
+    GtkWidget *row = g_object_new(GTK_TYPE_LIST_BOX_ROW, "child", sx_paragraph_new(title, NULL),
+                                  "tooltip-text", summary, NULL);
+
+    gtk_actionable_set_action_target(GTK_ACTIONABLE(row), "s", sx_value_string(lesson, "id", ""));
+    gtk_actionable_set_action_name(GTK_ACTIONABLE(row), "win.lesson");
+    sx_widget_set_label(row, title);
+    sx_widget_set_description(row, summary);
+    gtk_list_box_append(self->list, row);
+}
+
+/* The selection is the workspace's to say, for the user may yet decide to stay. */
+static void select_open_lesson(SxLessonList *self, SxWorkspace *workspace)
+{
+    const char *id = sx_workspace_get_lesson(workspace);
+    size_t open = id ? sx_value_find(self->lessons, id) : SX_NONE;
+
+    for (size_t i = 0; i < sx_value_length(self->lessons); i++) {
+        GtkWidget *row = GTK_WIDGET(gtk_list_box_get_row_at_index(self->list, i));
+        if (i == open)
+            gtk_widget_set_state_flags(row, GTK_STATE_FLAG_SELECTED, FALSE);
+        else
+            gtk_widget_unset_state_flags(row, GTK_STATE_FLAG_SELECTED);
+        gtk_accessible_update_state(GTK_ACCESSIBLE(row), GTK_ACCESSIBLE_STATE_SELECTED, i == open,
+                                    -1);
+    }
+}
+
+GtkWidget *sx_lesson_list_new(SxWorkspace *workspace)
+{
+    SxLessonList *self = g_object_new(SX_TYPE_LESSON_LIST, NULL);
+
+    sx_observe(workspace, "saved", select_open_lesson, self);
+    return GTK_WIDGET(self);
+}
+
+static void finalize(GObject *object)
+{
+    sx_value_unref(SX_LESSON_LIST(object)->lessons);
+    G_OBJECT_CLASS(sx_lesson_list_parent_class)->finalize(object);
+}
+
+static void sx_lesson_list_class_init(SxLessonListClass *class)
+{
+    G_OBJECT_CLASS(class)->finalize = finalize;
+}
+
+static void sx_lesson_list_init(SxLessonList *self)
+{
+    self->list = g_object_new(GTK_TYPE_LIST_BOX, "selection-mode", GTK_SELECTION_NONE, NULL);
+    self->lessons = sx_catalogue_lessons();
+    for (size_t i = 0; i < sx_value_length(self->lessons); i++)
+        add_row(self, sx_value_at(self->lessons, i));
+    gtk_list_box_set_header_func(self->list, update_header, self, NULL);
+    gtk_widget_add_css_class(GTK_WIDGET(self->list), "navigation-sidebar");
+    sx_widget_set_label(self->list, _("Lessons"));
+    adw_bin_set_child(ADW_BIN(self), GTK_WIDGET(self->list));
+}

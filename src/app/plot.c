@@ -1,0 +1,138 @@
+/* Painting a panel: the stage's still picture, and over it what follows the moment.
+ *
+ * GTK repaints only where render nodes differ from the last frame's. So the picture's node is kept
+ * until a new picture comes, and the overlay's is no larger than its ink. */
+#include "app/plot-private.h"
+
+G_DEFINE_FINAL_TYPE(SxPlot, sx_plot, GTK_TYPE_WIDGET)
+
+static GskRenderNode *still_node(const SxPicture *picture)
+{
+    g_autoptr(GdkTexture) texture = sx_texture_new_for_surface(picture->surface);
+    SxRect bounds = picture->scene->bounds;
+
+    return gsk_texture_node_new(texture, &GRAPHENE_RECT_INIT(0, 0, bounds.width, bounds.height));
+}
+
+static void take_picture(SxPlot *self, const char *id)
+{
+    const SxPicture *picture = sx_workspace_get_picture(self->workspace, id);
+
+    if (!picture || !g_str_equal(id, self->id))
+        return;
+    g_clear_pointer(&self->still, gsk_render_node_unref);
+    g_clear_pointer(&self->scene, sx_scene_unref);
+    self->scene = sx_scene_ref(picture->scene);
+    self->still = still_node(picture);
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+static void draw_keyboard_pointer(SxCanvas *canvas, double x, double y, bool pressed)
+{
+    const SxTheme *theme = canvas->theme;
+    const SxStyle strokes[] = {{.colour = theme->paper, .width = 4},
+                               {.colour = theme->ink, .width = pressed ? 2.5 : 1.5}};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(strokes); i++) {
+        for (int arm = 0; arm < 4; arm++) {
+            double dx = cos(arm * G_PI_2) * theme->scale, dy = sin(arm * G_PI_2) * theme->scale;
+            cairo_move_to(canvas->cr, x + 4 * dx, y + 4 * dy);
+            cairo_line_to(canvas->cr, x + 12 * dx, y + 12 * dy);
+        }
+        sx_canvas_stroke(canvas, strokes[i]);
+    }
+}
+
+static void draw_overlay(SxPlot *self, cairo_t *cr)
+{
+    SxMoment moment = sx_playhead_get_moment(sx_workspace_get_playhead(self->workspace));
+
+    moment.hovering = self->pointer != SX_POINTER_AWAY;
+    moment.x = self->gesture.x;
+    moment.y = self->gesture.y;
+    moment.tool = self->tool;
+
+    self->canvas->cr = cr;
+    self->canvas->theme = sx_workspace_get_theme(self->workspace);
+    sx_scene_draw_live(self->scene, self->canvas, &moment);
+    if (self->pointer == SX_POINTER_KEYBOARD)
+        draw_keyboard_pointer(self->canvas, moment.x, moment.y, self->pressed);
+}
+
+static void snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
+{
+    SxPlot *self = SX_PLOT(widget);
+    graphene_rect_t bounds;
+
+    if (!self->scene)
+        return;
+    gtk_snapshot_append_node(snapshot, self->still);
+    gsk_render_node_get_bounds(self->still, &bounds);
+
+    cairo_t *cr = gtk_snapshot_append_cairo(snapshot, &bounds);
+    draw_overlay(self, cr);
+    cairo_destroy(cr);
+}
+
+static void follow_playhead(SxPlot *self)
+{
+    SxRange span = {INFINITY, -INFINITY};
+
+    if (!self->scene)
+        return;
+    sx_scene_duration(self->scene, &span);
+    if (span.low <= span.high || sx_scene_is_ambient(self->scene) ||
+        sx_playhead_get_pace(sx_workspace_get_playhead(self->workspace))->live)
+        gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+void sx_plot_set_tool(SxPlot *self, const char *tool)
+{
+    g_free(self->tool);
+    self->tool = g_strdup(tool);
+    gtk_widget_queue_draw(GTK_WIDGET(self));
+}
+
+SxPlot *sx_plot_new(SxWorkspace *workspace, const char *id)
+{
+    SxPlot *self = g_object_new(SX_TYPE_PLOT, "focusable", TRUE, "vexpand", TRUE, "overflow",
+                                GTK_OVERFLOW_HIDDEN, NULL);
+
+    self->workspace = g_object_ref(workspace);
+    self->id = g_strdup(id);
+    sx_observe(workspace, "pictured", take_picture, self);
+    sx_observe(sx_workspace_get_playhead(workspace), "moved", follow_playhead, self);
+    take_picture(self, id);
+    return self;
+}
+
+static void finalize(GObject *object)
+{
+    SxPlot *self = SX_PLOT(object);
+
+    g_clear_pointer(&self->still, gsk_render_node_unref);
+    g_clear_pointer(&self->scene, sx_scene_unref);
+    sx_canvas_free(self->canvas);
+    sx_value_unref(self->gesture.memo);
+    g_free(self->id);
+    g_free(self->tool);
+    g_object_unref(self->workspace);
+    G_OBJECT_CLASS(sx_plot_parent_class)->finalize(object);
+}
+
+static void sx_plot_class_init(SxPlotClass *class)
+{
+    GtkWidgetClass *widget_class = GTK_WIDGET_CLASS(class);
+
+    G_OBJECT_CLASS(class)->finalize = finalize;
+    widget_class->snapshot = snapshot;
+    gtk_widget_class_set_css_name(widget_class, "plot");
+    gtk_widget_class_set_accessible_role(widget_class, GTK_ACCESSIBLE_ROLE_IMG);
+}
+
+static void sx_plot_init(SxPlot *self)
+{
+    self->canvas = sx_canvas_new();
+    self->canvas->on_screen = true;
+    sx_plot_init_input(self);
+}

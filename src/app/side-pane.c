@@ -1,0 +1,66 @@
+/* The side pane: a column of sections, each under a heading that folds it away. */
+#include "app/parts.h"
+
+typedef struct {
+    const char *title;
+    GtkWidget *(*make)(SxWorkspace *workspace);
+    const char *action, *action_title; /* of a button that edits it */
+} Section;
+
+static const Section sections[] = {
+    {N_("Presets"), sx_preset_list_new},
+    {N_("Parameters"), sx_parameter_list_new},
+    {N_("Equations"), sx_maths_view_new, "win.edit-equations", N_("Edit Equations")},
+    {N_("Findings"), sx_fact_list_new},
+    {N_("Notes"), sx_notes_view_new, "win.edit-notes", N_("Edit Notes")},
+    {N_("Run"), sx_run_settings_new},
+};
+
+static GtkWidget *new_edit_button(const Section *section)
+{
+    GtkWidget *button = g_object_new(GTK_TYPE_BUTTON, "icon-name", "document-edit-symbolic",
+                                     "has-frame", FALSE, "action-name", section->action,
+                                     "tooltip-text", _(section->action_title), NULL);
+
+    gtk_widget_add_css_class(button, "quiet");
+    sx_widget_set_label(button, _(section->action_title));
+    return button;
+}
+
+static GtkWidget *new_section(const Section *section, SxWorkspace *workspace)
+{
+    GtkBox *box = g_object_new(GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
+    GtkBox *heading = g_object_new(GTK_TYPE_BOX, NULL);
+    GtkWidget *fold = sx_fold_new(_(section->title), true);
+    GtkWidget *content = section->make(workspace);
+    GtkWidget *holder = g_object_new(ADW_TYPE_BIN, "child", content, NULL);
+
+    gtk_widget_add_css_class(GTK_WIDGET(box), "section");
+    gtk_box_append(heading, fold);
+    if (section->action)
+        gtk_box_append(heading, new_edit_button(section));
+    gtk_box_append(box, GTK_WIDGET(heading));
+    gtk_box_append(box, holder);
+    g_object_bind_property(fold, "active", holder, "visible", G_BINDING_DEFAULT);
+    g_object_bind_property(content, "visible", box, "visible", G_BINDING_SYNC_CREATE);
+    return GTK_WIDGET(box);
+}
+
+static void update_summary(GtkLabel *label, SxWorkspace *workspace)
+{
+    if (sx_workspace_touched(workspace, "summary", NULL))
+        sx_label_show(label, sx_text_at(sx_workspace_get_document(workspace), "summary", NULL));
+}
+
+GtkWidget *sx_side_pane_new(SxWorkspace *workspace)
+{
+    GtkBox *pane = g_object_new(GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
+    GtkWidget *summary = sx_paragraph_new(NULL, "summary");
+
+    gtk_widget_add_css_class(GTK_WIDGET(pane), "side-pane");
+    gtk_box_append(pane, summary);
+    sx_observe(workspace, "changed", update_summary, summary);
+    for (size_t i = 0; i < G_N_ELEMENTS(sections); i++)
+        gtk_box_append(pane, new_section(&sections[i], workspace));
+    return GTK_WIDGET(pane);
+}

@@ -1,0 +1,35 @@
+/* Shared by the slider and the bifurcations that are marked on it. */
+#pragma once
+
+#include "app/field.h"
+#include "app/slider.h"
+
+struct _SxSlider {
+    GtkBox parent;
+    SxWorkspace *workspace;
+    char *name;
+    bool frozen;
+
+    double value;
+    SxRange range;
+    SxValue *written_range; /* before it was widened to hold the value */
+    bool log;               /* the scale holds the value's logarithm */
+    bool updating;
+    SxValue *points; /* the bifurcations, from a diagram on show */
+
+    GtkLabel *symbol, *label, *unit;
+    GtkWidget *reset, *diagram;
+    SxField *field, *low, *high;
+    GtkRange *scale;
+    GtkCheckButton *pin;
+    GtkMenuButton *more;
+};
+
+/* Where a value is on the scale. */
+static inline double sx_slider_position(const SxSlider *self, double value)
+{
+    return self->log ? log10(value) : value;
+}
+
+void sx_slider_init_diagram(SxSlider *self);
+void sx_slider_draw_marks(SxSlider *self, GtkSnapshot *snapshot);

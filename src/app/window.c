@@ -1,0 +1,268 @@
+/* The window's layout: lessons on the left, the board in the middle, the side pane on the right. */
+#include "app/window-private.h"
+
+#include "app/editor/editor.h"
+#include "app/parts.h"
+#include "app/transport.h"
+
+enum {
+    USUAL_WIDTH = 1560,
+    USUAL_HEIGHT = 940,
+    WIDE = 1380,           /* from this width on, there is room for the list of lessons */
+    USUAL_DPI = 96 * 1024, /* as GtkSettings counts */
+    TOAST_SECONDS = 4,
+};
+
+G_DEFINE_FINAL_TYPE(SxWindow, sx_window, ADW_TYPE_APPLICATION_WINDOW)
+
+SxWorkspace *sx_window_get_workspace(SxWindow *self)
+{
+    return self->workspace;
+}
+
+char *sx_window_document_title(SxWindow *self)
+{
+    const char *title = sx_text_at(sx_workspace_get_document(self->workspace), "title", NULL);
+    GFile *file = sx_workspace_get_file(self->workspace);
+    g_autofree char *name = file ? g_file_get_basename(file) : NULL;
+
+    if (title)
+        return g_strdelimit(g_strdup(title), "\n", ' ');
+    return name ? g_filename_display_name(name) : g_strdup(_("Untitled"));
+}
+
+static void update_title(SxWindow *self)
+{
+    GFile *file = sx_workspace_get_file(self->workspace);
+    g_autofree char *title = sx_window_document_title(self);
+    g_autofree char *place = file ? g_file_get_parse_name(file) : NULL;
+    g_autofree char *full = g_strdup_printf("%s – Separatrix", title);
+
+    gtk_label_set_text(self->title, title);
+    gtk_widget_set_tooltip_text(GTK_WIDGET(self->title), place);
+    gtk_window_set_title(GTK_WINDOW(self), full);
+    gtk_widget_set_child_visible(self->modified, sx_workspace_is_modified(self->workspace));
+}
+
+static void on_edited(SxWindow *self, const SxValue *document)
+{
+    sx_workspace_commit(self->workspace, sx_value_ref(document), "equations");
+}
+
+void sx_window_show_editor(SxWindow *self, bool shown)
+{
+    if (shown && !self->editor) {
+        self->editor = sx_editor_new();
+        sx_editor_set_document(SX_EDITOR(self->editor), sx_workspace_get_document(self->workspace));
+        sx_observe(self->editor, "edited", on_edited, self);
+        adw_bin_set_child(self->editor_holder, self->editor);
+    }
+    gtk_widget_set_visible(GTK_WIDGET(self->editor_holder), shown);
+    sx_workspace_seal(self->workspace);
+    if (shown) {
+        gtk_widget_show(self->side_column);
+        gtk_widget_grab_focus(self->editor);
+    }
+}
+
+static void on_changed(SxWindow *self)
+{
+    if (self->editor)
+        sx_editor_set_document(SX_EDITOR(self->editor), sx_workspace_get_document(self->workspace));
+    if (sx_workspace_touched(self->workspace, "title", NULL))
+        update_title(self);
+    gtk_widget_set_child_visible(self->modified, sx_workspace_is_modified(self->workspace));
+    gtk_widget_set_visible(self->empty, !sx_board_get_dominant(self->board));
+}
+
+static void on_opened(SxWindow *self)
+{
+    GtkScrolledWindow *side = GTK_SCROLLED_WINDOW(self->side);
+
+    adw_bin_set_child(self->editor_holder, NULL);
+    self->editor = NULL;
+    gtk_adjustment_set_value(gtk_scrolled_window_get_vadjustment(side), 0);
+    if (gtk_widget_get_mapped(GTK_WIDGET(self)) && gtk_widget_get_width(GTK_WIDGET(self)) < WIDE &&
+        gtk_widget_get_width(self->lessons) > 0)
+        gtk_widget_hide(self->lessons);
+}
+
+static void on_said(SxWindow *self, const char *text)
+{
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    GtkWidget *label = g_object_new(GTK_TYPE_LABEL, "label", valid, "wrap", TRUE, "wrap-mode",
+                                    PANGO_WRAP_WORD_CHAR, "max-width-chars", 70, NULL);
+    AdwToast *toast =
+        g_object_new(ADW_TYPE_TOAST, "custom-title", label, "timeout", TOAST_SECONDS, NULL);
+
+    if (self->toast)
+        adw_toast_dismiss(self->toast);
+    g_set_weak_pointer(&self->toast, toast);
+    adw_toast_overlay_add_toast(self->toasts, toast);
+}
+
+/* The pictures take the desktop's colours, font and size of text, and the cards take their paper.
+ */
+static void update_theme(SxWindow *self)
+{
+    AdwStyleManager *style = adw_style_manager_get_default();
+    SxTheme theme = sx_theme_make(adw_style_manager_get_dark(style),
+                                  adw_style_manager_get_high_contrast(style));
+    GdkRGBA paper = {theme.paper.red, theme.paper.green, theme.paper.blue, 1};
+    g_autofree char *colour = gdk_rgba_to_string(&paper);
+    g_autofree char *css = g_strdup_printf("card { background: %s; }", colour);
+    g_autofree char *font_name = NULL;
+    int dpi;
+
+    g_object_get(gtk_widget_get_settings(GTK_WIDGET(self)), "gtk-font-name", &font_name,
+                 "gtk-xft-dpi", &dpi, NULL);
+    g_autoptr(PangoFontDescription) font = pango_font_description_from_string(font_name);
+    if (pango_font_description_get_family(font))
+        theme.font = g_intern_string(pango_font_description_get_family(font));
+    theme.scale *= CLAMP((double)dpi / USUAL_DPI, 1, 3);
+    gtk_css_provider_load_from_data(self->paper, css, -1);
+    sx_workspace_set_theme(self->workspace, theme);
+}
+
+static void follow_desktop(SxWindow *self)
+{
+    GtkSettings *settings = gtk_widget_get_settings(GTK_WIDGET(self));
+
+    self->paper = gtk_css_provider_new();
+    gtk_style_context_add_provider_for_display(gtk_widget_get_display(GTK_WIDGET(self)),
+                                               GTK_STYLE_PROVIDER(self->paper),
+                                               GTK_STYLE_PROVIDER_PRIORITY_APPLICATION);
+    sx_observe(adw_style_manager_get_default(), "notify::dark", update_theme, self);
+    sx_observe(adw_style_manager_get_default(), "notify::high-contrast", update_theme, self);
+    sx_observe(settings, "notify::gtk-font-name", update_theme, self);
+    sx_observe(settings, "notify::gtk-xft-dpi", update_theme, self);
+    update_theme(self);
+}
+
+static void restore_size(SxWindow *self)
+{
+    GListModel *monitors = gdk_display_get_monitors(gtk_widget_get_display(GTK_WIDGET(self)));
+    g_autoptr(GdkMonitor) monitor = g_list_model_get_item(monitors, 0);
+    GdkRectangle screen = {.width = USUAL_WIDTH, .height = USUAL_HEIGHT};
+    int width, height;
+
+    if (monitor)
+        gdk_monitor_get_geometry(monitor, &screen);
+    g_settings_get(self->settings, "window-size", "(ii)", &width, &height);
+
+    bool first = width <= 0 || height <= 0;
+    bool maximized =
+        first ? screen.width < USUAL_WIDTH : g_settings_get_boolean(self->settings, "maximized");
+    width = MIN(first ? USUAL_WIDTH : width, screen.width);
+    height = MIN(first ? USUAL_HEIGHT : height, screen.height);
+    g_object_set(self, "default-width", width, "default-height", height, "maximized", maximized,
+                 NULL);
+    gtk_widget_set_visible(self->lessons,
+                           (maximized ? screen.width : width) >= WIDE &&
+                               g_settings_get_boolean(self->settings, "show-lessons"));
+}
+
+static void remember_size(SxWindow *self)
+{
+    int width, height;
+
+    gtk_window_get_default_size(GTK_WINDOW(self), &width, &height);
+    g_settings_set(self->settings, "window-size", "(ii)", width, height);
+    g_settings_set_boolean(self->settings, "maximized", gtk_window_is_maximized(GTK_WINDOW(self)));
+    if (gtk_widget_get_width(GTK_WIDGET(self)) >= WIDE)
+        g_settings_set_boolean(self->settings, "show-lessons",
+                               gtk_widget_get_visible(self->lessons));
+}
+
+static gboolean close_request(GtkWindow *window)
+{
+    remember_size(SX_WINDOW(window));
+    sx_window_leave(SX_WINDOW(window));
+    return GDK_EVENT_STOP;
+}
+
+void sx_window_abandon(SxWindow *self)
+{
+    sx_recovery_flush(self->recovery);
+    gtk_window_destroy(GTK_WINDOW(self));
+}
+
+SxWindow *sx_window_new(GtkApplication *application, GSettings *settings)
+{
+    SxWindow *self = g_object_new(SX_TYPE_WINDOW, "application", application, NULL);
+    SxWorkspace *workspace = self->workspace;
+
+    self->settings = g_object_ref(settings);
+    self->board = SX_BOARD(sx_board_new(workspace));
+    adw_bin_set_child(self->board_holder, GTK_WIDGET(self->board));
+    adw_bin_set_child(self->tabs, sx_view_tabs_new(workspace));
+    adw_bin_set_child(self->transport, sx_transport_new(workspace));
+    gtk_scrolled_window_set_child(GTK_SCROLLED_WINDOW(self->lessons),
+                                  sx_lesson_list_new(workspace));
+    gtk_scrolled_window_set_child(GTK_SCROLLED_WINDOW(self->side), sx_side_pane_new(workspace));
+
+    sx_observe(workspace, "opened", on_opened, self);
+    sx_observe(workspace, "changed", on_changed, self);
+    sx_observe(workspace, "saved", update_title, self);
+    sx_observe(workspace, "said", on_said, self);
+    restore_size(self);
+    follow_desktop(self);
+    sx_window_init_actions(self);
+    sx_window_init_menus(self);
+    sx_window_init_opening(self);
+    return self;
+}
+
+static void dispose(GObject *object)
+{
+    SxWindow *self = SX_WINDOW(object);
+
+    sx_window_dispose_opening(self);
+    g_clear_weak_pointer(&self->toast);
+    if (self->paper)
+        gtk_style_context_remove_provider_for_display(gtk_widget_get_display(GTK_WIDGET(self)),
+                                                      GTK_STYLE_PROVIDER(self->paper));
+    g_clear_object(&self->paper);
+    G_OBJECT_CLASS(sx_window_parent_class)->dispose(object);
+}
+
+static void finalize(GObject *object)
+{
+    SxWindow *self = SX_WINDOW(object);
+
+    g_object_unref(self->workspace);
+    g_object_unref(self->settings);
+    G_OBJECT_CLASS(sx_window_parent_class)->finalize(object);
+}
+
+static void sx_window_class_init(SxWindowClass *class)
+{
+    GtkWidgetClass *widget_class = GTK_WIDGET_CLASS(class);
+
+    G_OBJECT_CLASS(class)->dispose = dispose;
+    G_OBJECT_CLASS(class)->finalize = finalize;
+    GTK_WINDOW_CLASS(class)->close_request = close_request;
+    gtk_widget_class_set_template_from_resource(widget_class, SX_RESOURCE("window.ui"));
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, toasts);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, title);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, modified);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, tabs);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, add_panel);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, lessons);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, orphan_bar);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, orphan_label);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, board_holder);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, empty);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, transport);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, side_column);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, editor_holder);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, side);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, templates);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, recent);
+}
+
+static void sx_window_init(SxWindow *self)
+{
+    self->workspace = g_object_new(SX_TYPE_WORKSPACE, NULL);
+    gtk_widget_init_template(GTK_WIDGET(self));
+}

@@ -1,0 +1,35 @@
+/* Runs the real application inside a test or a benchmark, which keeps the main loop to itself. */
+#pragma once
+
+#include "app/board.h"
+#include "app/window.h"
+
+typedef struct {
+    GtkApplication *application;
+    GSettings *settings;
+    SxWindow *window;
+    SxWorkspace *workspace;
+    SxBoard *board;
+} SxHarness;
+
+/* Shows a window with nothing open in it. */
+void sx_harness_start(SxHarness *harness);
+
+/* Destroys the window, and fails unless it and its workspace are finalised. */
+void sx_harness_stop(SxHarness *harness);
+
+/* Runs the main loop until `done` holds. Fails, naming `what`, if that takes too long. */
+void sx_harness_wait(bool (*done)(gpointer data), gpointer data, const char *what);
+void sx_harness_pause(unsigned milliseconds);
+
+/* Opens a lesson or a file, and waits until it is the workspace's. */
+void sx_harness_open(SxHarness *harness, const char *source);
+
+/* Waits until each panel on show has a picture of the document as it is, and that is painted. */
+void sx_harness_settle(SxHarness *harness);
+
+/* Activates "win.NAME", with a string or with no parameter. */
+void sx_harness_act(SxHarness *harness, const char *name, const char *parameter);
+
+/* The first widget of a type that is on screen below `root`, or NULL. */
+gpointer sx_harness_find(gpointer root, GType type);

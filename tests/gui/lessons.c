@@ -1,0 +1,95 @@
+/* Opens every lesson, view, preset and template in the real window. Any warning is fatal. */
+#include "harness.h"
+
+#include "app/editor/templates.h"
+#include "document/catalogue.h"
+#include "document/panel.h"
+
+static SxHarness harness;
+
+static const SxValue *document(void)
+{
+    return sx_workspace_get_document(harness.workspace);
+}
+
+static void check_panels(const char *where)
+{
+    sx_harness_settle(&harness);
+
+    g_autoptr(GPtrArray) scenes = sx_workspace_list_scenes(harness.workspace);
+    g_assert_cmpuint(scenes->len, >, 0);
+    for (guint i = 0; i < scenes->len; i++) {
+        const SxScene *scene = scenes->pdata[i];
+        if (scene->failures->len > 0)
+            g_test_fail_printf("%s, panel %s: %s", where, scene->id,
+                               (char *)scene->failures->pdata[0]);
+    }
+}
+
+static void visit_each(const char *action, const SxValue *items)
+{
+    for (size_t i = 0; i < sx_value_length(items); i++) {
+        const char *id = sx_value_string(sx_value_at(items, i), "id", NULL);
+        sx_harness_act(&harness, action, id);
+        check_panels(id);
+        g_action_group_activate_action(G_ACTION_GROUP(harness.window), "step",
+                                       g_variant_new_int32(7));
+    }
+}
+
+static void test_lesson(gconstpointer id)
+{
+    sx_harness_open(&harness, id);
+    g_assert_cmpstr(sx_workspace_get_lesson(harness.workspace), ==, id);
+
+    g_autoptr(SxValue) views = sx_document_views(document());
+    g_autoptr(SxValue) presets = sx_value_ref(sx_value_member(document(), "presets"));
+
+    visit_each("view", views);
+    g_assert_false(sx_workspace_is_modified(harness.workspace));
+    sx_harness_act(&harness, "view", sx_value_string(views, "0/id", NULL));
+    visit_each("preset", presets);
+
+    while (sx_history_can_undo(sx_workspace_get_history(harness.workspace)))
+        sx_harness_act(&harness, "undo", NULL);
+    g_assert_false(sx_workspace_is_modified(harness.workspace));
+}
+
+static bool differs(gpointer old)
+{
+    return !sx_value_equal(old, document());
+}
+
+static void test_templates(void)
+{
+    g_autoptr(GPtrArray) templates = sx_templates_list();
+
+    for (guint i = 0; i < templates->len; i++) {
+        const SxTemplate *template = templates->pdata[i];
+        g_autoptr(SxValue) old = sx_workspace_draft(harness.workspace);
+
+        sx_harness_act(&harness, "new", template->text);
+        sx_harness_wait(differs, old, template->id);
+        check_panels(template->id);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    sx_init();
+
+    g_autoptr(SxValue) lessons = sx_catalogue_lessons();
+    for (size_t i = 0; i < sx_value_length(lessons); i++) {
+        const char *id = sx_value_string(sx_value_at(lessons, i), "id", NULL);
+        g_autofree char *path = g_strconcat("/lesson/", id, NULL);
+        g_test_add_data_func(path, id, test_lesson);
+    }
+    g_test_add_func("/templates", test_templates);
+
+    sx_harness_start(&harness);
+    g_object_set(gtk_settings_get_default(), "gtk-enable-animations", FALSE, NULL);
+    int status = g_test_run();
+    sx_harness_stop(&harness);
+    return status;
+}
