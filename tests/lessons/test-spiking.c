@@ -94,7 +94,7 @@ static void test_euler_blows_up(void)
 
     sx_assert_near(measure(document, "failed"), 1, 0);
     set(&document, "I", 10);
-    sx_assert_near(measure(document, "spikes"), 14, 0);
+    sx_assert_near(measure(document, "latency"), 1.901, 0.03);
 }
 
 static void test_blockers(void)

@@ -1,7 +1,8 @@
 /* The mark "picker": ties a sweep to the run on show.
  *
  * It marks where the parameters now are, and the points whose run failed. A press or a drag gives
- * the document the parameters of the point under it, those that the study fixes included. On a lone
+ * the document the parameters of the point under it, and the parameters and inputs that the study
+ * fixes. On a lone
  * curve any x can be chosen; among several curves, or on a map whose "y" is a parameter too, the
  * nearest point is. */
 #include "plot/spiking/handles.h"
@@ -51,6 +52,34 @@ static void draw_failures(const SxLayer *layer, SxCanvas *canvas)
     }
 }
 
+/* The study's own value for the `index`th parameter that it fixes, and its name if the document
+ * has that parameter. */
+static const char *fixed_parameter(const SxLayer *layer, size_t index, double *value)
+{
+    const SxValue *fixed = sx_value_get(layer->spec, "study/parameters");
+    const char *name = sx_value_key(fixed, index);
+
+    *value = sx_document_evaluate(layer->document, sx_value_at(fixed, index), 0);
+    return isnan(sx_parameter_value(layer->document, name)) ? NULL : name;
+}
+
+static size_t count_fixed(const SxLayer *layer)
+{
+    return sx_value_length(sx_value_get(layer->spec, "study/parameters"));
+}
+
+/* Whether the run on show is one of the sweep's kind. */
+static bool is_on_sweep(const SxLayer *layer)
+{
+    for (size_t i = 0; i < count_fixed(layer); i++) {
+        double value;
+        const char *name = fixed_parameter(layer, i, &value);
+        if (name && sx_parameter_value(layer->document, name) != value)
+            return false;
+    }
+    return true;
+}
+
 static void draw(const SxLayer *layer, SxCanvas *canvas)
 {
     const SxTheme *theme = canvas->theme;
@@ -61,6 +90,8 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
         sx_scale_map(&layer->y, sx_parameter_value(layer->document, parameter_on(layer, "y")));
 
     draw_failures(layer, canvas);
+    if (parameter_on(layer, "y") && !is_on_sweep(layer))
+        return;
     if (sx_rect_contains(area, x, y))
         sx_canvas_symbol(canvas, (SxStyle){theme->ink, 2, .symbol = SX_SYMBOL_RING, .size = 5}, x,
                          y);
@@ -83,14 +114,17 @@ static void draw_live(const SxLayer *layer, SxCanvas *canvas, const SxMoment *mo
 static void pick(const SxLayer *layer, SxGesture *gesture)
 {
     const SxValue *study = sx_value_member(layer->spec, "study");
-    const SxValue *fixed = sx_value_member(study, "parameters");
+    g_autoptr(SxValue) inputs =
+        sx_value_new_object("inputs", sx_value_ref(sx_value_member(study, "inputs")), NULL);
     size_t row = count_axes(layer) > 1 ? nearest_row(layer, gesture->x, gesture->y) : SX_NONE;
 
-    for (size_t i = 0; i < sx_value_length(fixed) && sx_value_key(fixed, i); i++)
-        if (!isnan(sx_parameter_value(layer->document, sx_value_key(fixed, i))))
-            sx_gesture_set_parameter(
-                gesture, sx_value_key(fixed, i),
-                sx_document_evaluate(layer->document, sx_value_at(fixed, i), 0));
+    sx_value_patch(gesture->document, inputs);
+    for (size_t i = 0; i < count_fixed(layer); i++) {
+        double value;
+        const char *name = fixed_parameter(layer, i, &value);
+        if (name)
+            sx_gesture_set_parameter(gesture, name, value);
+    }
     if (row == SX_NONE)
         sx_gesture_set_parameter(gesture, parameter_on(layer, "x"),
                                  sx_gesture_pick_x(gesture, layer));
