@@ -97,7 +97,7 @@ static void test_overload(void)
     g_autoptr(SxResult) parted = sx_test_study(projection, "recall");
 
     g_assert_false(sx_value_boolean(merged->details, "recalled", true));
-    assert_says(parted, SX_MESSAGE_FACT, "Recalled H");
+    assert_says(parted, SX_MESSAGE_FACT, "Recalled p");
 }
 
 /* With two patterns under Hebb's rule, E/N = −(x² + y²)/2 for every state. */

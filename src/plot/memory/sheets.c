@@ -1,9 +1,7 @@
 /* Albums to look through.
  *
  *   filmstrip  the study "recall", a frame for each step; a click or a drag moves the playhead
- *   gallery    the study "cue-gallery", each cue above its end; a click takes that cue
- *   landmarks  the study "overlap-landmarks", each where it lies in the plane; a click makes that
- *              pattern the horizontal axis, and the one that was becomes the vertical */
+ *   gallery    the study "cue-gallery", each cue above its end; a click takes that cue */
 #include "base/number.h"
 #include "plot/memory/edits.h"
 
@@ -104,81 +102,8 @@ static bool take_cue(const SxLayer *layer, SxGesture *gesture)
     return true;
 }
 
-/* Thumbnails stand outwards from their points, so as not to hide where a recall ends. Those of the
- * patterns off the axes are smaller. */
-static SxRect place_landmark(const SxLayer *layer, const SxAlbum *album, size_t tile)
-{
-    double x = sx_value_number(about(album, tile), "x", 0);
-    double y = sx_value_number(about(album, tile), "y", 0);
-    double room =
-        fmin(layer->area.width, layer->area.height) / (fmax(fabs(x), fabs(y)) < 1 ? 16 : 10);
-    double side = 8 * CLAMP(floor(room / 8), 2, 8);
-    double height = side * (double)album->grid.rows / (double)album->grid.columns;
-    double extent = fmax(fmax(fabs(x), fabs(y)), 1e-9), clearance = side / 2 + 8;
-    double across = fabs(x) >= fabs(y) ? x / extent : 0, up = fabs(x) >= fabs(y) ? 0 : y / extent;
-
-    return (SxRect){round(sx_scale_map(&layer->x, x) + across * clearance - side / 2),
-                    round(sx_scale_map(&layer->y, y) - up * clearance - height / 2), side, height};
-}
-
-static void name_axes(const SxLayer *layer, SxExtent *extent)
-{
-    const SxValue *details = layer->result ? layer->result->details : NULL;
-
-    extent->x_label = sx_value_string(details, "x_label", NULL);
-    extent->y_label = sx_value_string(details, "y_label", NULL);
-}
-
-static void draw_landmarks(const SxLayer *layer, SxCanvas *canvas)
-{
-    SxAlbum album = sx_album_open(layer->result);
-
-    for (size_t tile = 0; tile < album.count; tile++) {
-        const SxValue *item = about(&album, tile);
-        SxRect rect = place_landmark(layer, &album, tile);
-        double x = sx_scale_map(&layer->x, sx_value_number(item, "x", 0));
-        double y = sx_scale_map(&layer->y, sx_value_number(item, "y", 0));
-        bool beside = x < rect.x || x > rect.x + rect.width;
-        const char *label = sx_value_string(item, "label", "");
-
-        sx_tile_outline(canvas, rect, canvas->theme->paper, 1);
-        sx_tile_draw(canvas, rect, album.grid, sx_album_tile(&album, tile));
-        sx_canvas_symbol(canvas, (SxStyle){canvas->theme->ink, 1.5, 0, SX_SYMBOL_RING, 4}, x, y);
-        if (beside)
-            sx_tile_label(canvas, rect, label, canvas->theme->ink);
-        else
-            sx_canvas_text(canvas, label, rect.x + rect.width + 4, rect.y + rect.height / 2,
-                           (SxTextStyle){.size = 0.9, .align_y = 0.5});
-    }
-}
-
-static bool choose_axis(const SxLayer *layer, SxGesture *gesture)
-{
-    SxAlbum album = sx_album_open(layer->result);
-    size_t tile = album.count;
-
-    while (tile > 0 &&
-           !sx_rect_contains(place_landmark(layer, &album, tile - 1), gesture->x, gesture->y))
-        tile--;
-    if (tile == 0 || (gesture->kind != SX_GESTURE_HOVER && gesture->kind != SX_GESTURE_CLICK))
-        return false;
-    if (gesture->kind == SX_GESTURE_HOVER) {
-        gesture->cursor = "pointer";
-        return true;
-    }
-
-    const char *name = sx_value_string(about(&album, tile - 1), "name", "");
-    const char *across = sx_value_string(layer->result->details, "pair/0", "");
-    if (!g_str_equal(name, across))
-        sx_value_set(gesture->document, sx_value_new_strings((const char *[]){name, across, NULL}),
-                     "pair");
-    return true;
-}
-
 const SxMark sx_filmstrip_mark = {.name = "filmstrip",
                                   .draw = draw_filmstrip,
                                   .draw_live = draw_current_frame,
                                   .gesture = seek_frame};
 const SxMark sx_gallery_mark = {.name = "gallery", .draw = draw_gallery, .gesture = take_cue};
-const SxMark sx_landmarks_mark = {
-    .name = "landmarks", .extent = name_axes, .draw = draw_landmarks, .gesture = choose_axis};

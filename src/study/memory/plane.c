@@ -3,7 +3,7 @@
  *
  *   overlap-path       `t`, `x` and `y` of the recall from the first start
  *   overlap-energy     a grid of the `energy` of the blend a·p + b·q that has those overlaps
- *   overlap-landmarks  an album of each pattern and its inverse, with its "x" and "y"
+ *   overlap-landmarks  an album of the patterns and those two's inverses, each with its "x" and "y"
  *
  * Under Hebb's rule with only these two stored, that is the energy of every state with those
  * overlaps. No state lies outside the rectangle whose corners are ±p and ±q. */
@@ -157,10 +157,11 @@ static SxResult *run_landmarks(SxTask *task)
         return album;
     }
     for (size_t k = 0; k < patterns->count; k++) {
-        if (k < MAX_LANDMARKS || k == plane.pair[0] || k == plane.pair[1]) {
+        bool is_axis = k == plane.pair[0] || k == plane.pair[1];
+        if (is_axis || k < MAX_LANDMARKS)
             add_landmark(album, &plane, k, 1);
+        if (is_axis)
             add_landmark(album, &plane, k, -1);
-        }
     }
 
     const char *names[] = {patterns->names[plane.pair[0]], patterns->names[plane.pair[1]], NULL};
