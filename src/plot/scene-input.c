@@ -1,10 +1,16 @@
 /* Gestures on a scene: handing them to its marks, and moving the view. */
 #include "plot/axes.h"
 
-enum { CLICK_SLACK = 4 };
+enum {
+    CLICK_SLACK = 4
+};
 
 /* A gesture's `holder` is one of these, or FIRST_LAYER plus the index of the layer that took it. */
-enum { NOBODY, VIEW, FIRST_LAYER };
+enum {
+    NOBODY,
+    VIEW,
+    FIRST_LAYER
+};
 
 static const char *const sides[] = {"x", "y"};
 
@@ -36,15 +42,16 @@ static const char *tied_name(const SxScene *scene, const char *side)
 }
 
 /* Makes a side show what `scale` has between two pixels. */
-static void look_at(const SxScene *scene, SxValue **document, const char *side, const SxScale *scale,
-                    double from, double to)
+static void look_at(const SxScene *scene, SxValue **document, const char *side,
+                    const SxScale *scale, double from, double to)
 {
     const SxValue *axis = sx_value_member(scene->panel, side);
     SxRange range = {sx_scale_invert(scale, from), sx_scale_invert(scale, to)};
     double size = MAX(fabs(range.low), fabs(range.high));
     const char *name = tied_name(scene, side);
 
-    if (!axis || sx_value_boolean(axis, "hidden", false) || sx_value_boolean(axis, "fixed", false) ||
+    if (!axis || sx_value_boolean(axis, "hidden", false) ||
+        sx_value_boolean(axis, "fixed", false) ||
         !(sx_range_span(range) > MAX(1e-11 * size, 1e-200)) || size > 1e200 ||
         !sx_value_member(sx_value_member(*document, "panels"), scene->id))
         return;
@@ -54,7 +61,8 @@ static void look_at(const SxScene *scene, SxValue **document, const char *side, 
     }
     if (!sx_value_member(sx_value_member(*document, "home"), name)) {
         const SxValue *old = sx_value_member(sx_value_member(*document, "ranges"), name);
-        sx_value_set(document, old ? sx_value_ref(old) : sx_value_new_range(scale->range), "home/%s", name);
+        sx_value_set(document, old ? sx_value_ref(old) : sx_value_new_range(scale->range),
+                     "home/%s", name);
     }
     sx_value_set(document, sx_value_new_range(range), "ranges/%s", name);
 }
@@ -87,7 +95,8 @@ void sx_scene_reset_view(const SxScene *scene, SxValue **document)
     sx_value_set(document, NULL, "panels/%s/zoom", scene->id);
     for (size_t i = 0; i < G_N_ELEMENTS(sides); i++) {
         const char *name = tied_name(scene, sides[i]);
-        const SxValue *home = name ? sx_value_member(sx_value_member(*document, "home"), name) : NULL;
+        const SxValue *home =
+            name ? sx_value_member(sx_value_member(*document, "home"), name) : NULL;
         if (home) {
             sx_value_set(document, sx_value_ref(home), "ranges/%s", name);
             sx_value_set(document, NULL, "home/%s", name);
@@ -130,7 +139,8 @@ static bool press(const SxScene *scene, SxGesture *gesture)
 
 static bool drag(const SxScene *scene, SxGesture *gesture)
 {
-    gesture->moved |= hypot(gesture->x - gesture->press_x, gesture->y - gesture->press_y) > CLICK_SLACK;
+    gesture->moved |=
+        hypot(gesture->x - gesture->press_x, gesture->y - gesture->press_y) > CLICK_SLACK;
     if (gesture->holder >= FIRST_LAYER)
         return offer_to(scene, gesture->holder - FIRST_LAYER, gesture);
     if (gesture->holder != VIEW || !gesture->moved || gesture->secondary)
@@ -167,11 +177,14 @@ static bool release(const SxScene *scene, SxGesture *gesture)
 
 static bool act(const SxScene *scene, SxGesture *gesture)
 {
-    const SxValue *action = sx_value_member(sx_value_member(scene->panel, "actions"), gesture->name ? gesture->name : "");
+    const SxValue *action = sx_value_member(sx_value_member(scene->panel, "actions"),
+                                            gesture->name ? gesture->name : "");
     const SxValue *patch = sx_value_member(action, "patch");
 
     if (sx_value_type(patch) != SX_VALUE_OBJECT)
         return offer(scene, gesture) != SX_NONE;
+    if (sx_value_member(action, "off") && sx_value_satisfies(*gesture->document, patch))
+        patch = sx_value_member(action, "off");
     sx_value_patch(gesture->document, patch);
     return true;
 }

@@ -191,6 +191,20 @@ static void run_members(SxTask *task, Recorder *recorder, SxEnsemble ensemble, s
     }
 }
 
+/* All the trajectories of a slice lie in the plane of the first start. */
+static void move_into_slice(SxTask *task, double *states, size_t count, const SxModel *model)
+{
+    SxPlane plane;
+
+    if (!sx_task_boolean(task, "slice", false) || !model->equations || !sx_model_is_flow(model) ||
+        !sx_task_plane(task, &plane))
+        return;
+    for (size_t k = 1; k < count; k++)
+        for (size_t i = 0; i < model->n_variables; i++)
+            if (i != plane.axes[0] && i != plane.axes[1])
+                states[k * model->n_state + i] = states[i];
+}
+
 static SxResult *run(SxTask *task)
 {
     SxSystem *system = sx_task_system(task, SX_TIME_RUNNING);
@@ -239,6 +253,7 @@ static SxResult *run(SxTask *task)
     for (size_t k = 0; k < ensemble.count && sx_task_ok(task); k++)
         sx_system_start(system, sx_value_at(starts, k / n_trials), k, states + k * model->n_state,
                         sx_task_error(task));
+    move_into_slice(task, states, ensemble.count, model);
     ensemble.states = states;
     ensemble.data = &recorder;
     if (ensemble.count > 0 && sx_task_ok(task))

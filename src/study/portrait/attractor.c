@@ -14,6 +14,7 @@
 
 enum {
     RING_POINTS = 48,
+    PROBES = 6,
     MAX_ATTRACTORS = 500,
     MAX_STEPS = 4000,
     BLIND_STEPS = 200, /* while there is no trap to fall into */
@@ -164,6 +165,23 @@ static int adopt(GArray *attractors, SxAttractor attractor)
     return index;
 }
 
+/* One that attracts from one side only, or across a kink, is known by an orbit arriving. */
+static bool draws_an_orbit(const SxPortrait *portrait, SxAttractor attractor)
+{
+    g_autoptr(GArray) alone = g_array_new(false, false, sizeof attractor);
+
+    attractor.reach = AT_REST;
+    g_array_append_val(alone, attractor);
+    for (int k = 0; k < PROBES; k++) {
+        double complex offset = 100 * AT_REST * cexp(2 * G_PI * I * (k + 0.3) / PROBES);
+        double state[] = {attractor.position[0] + creal(offset) * attractor.scale[0],
+                          attractor.position[1] + cimag(offset) * attractor.scale[1]};
+        if (sx_attractors_follow(alone, &portrait->region, state, NULL, NULL) == 0)
+            return true;
+    }
+    return false;
+}
+
 GArray *sx_attractors_new(const SxPortrait *portrait)
 {
     g_autoptr(GPtrArray) equilibria = sx_equilibria_find(&portrait->region, NULL);
@@ -176,6 +194,8 @@ GArray *sx_attractors_new(const SxPortrait *portrait)
         if (!own)
             continue;
         SxAttractor attractor = trap_equilibrium(portrait, own);
+        if (attractor.reach == 0 && !own->curve && draws_an_orbit(portrait, attractor))
+            attractor.reach = AT_REST;
 
         /* The rings could have stepped over another equilibrium. */
         for (size_t j = 0; j < equilibria->len && !own->curve; j++) {
@@ -250,7 +270,6 @@ static int discover_equilibrium(GArray *attractors, const SxPortrait *portrait, 
     SxAttractor attractor = trap_equilibrium(portrait, equilibrium);
     double gap = distance_to(&attractor, state);
 
-    /* One that attracts from one side only, or across a kink, is known by an orbit arriving. */
     if (may_attract(equilibrium) && gap <= MAX(attractor.reach, AT_REST)) {
         attractor.reach = attractor.reach > 0 ? attractor.reach : AT_REST;
         return adopt(attractors, attractor);
