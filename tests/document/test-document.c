@@ -1,0 +1,216 @@
+#include "document/catalogue.h"
+#include "document/names.h"
+#include "document/panel.h"
+#include "study/csv.h"
+#include "support/support.h"
+
+#include <glib/gstdio.h>
+#include <signal.h>
+#include <sys/resource.h>
+
+#define HEAD "{`format`: `separatrix`, `version`: 1, `models`: [{`text`: `x' = -a*x`}], "
+
+static void assert_text(char *actual, const char *expected)
+{
+    g_assert_cmpstr(actual, ==, expected);
+    g_free(actual);
+}
+
+static GFile *new_temporary(void)
+{
+    g_autoptr(GFileIOStream) stream = NULL;
+
+    return g_file_new_tmp("separatrix-XXXXXX.sepx", &stream, NULL);
+}
+
+static char *numbers_of(const SxValue *document, const char *panel)
+{
+    g_autoptr(SxResult) result = sx_test_panel(document, panel);
+
+    return sx_csv_print(result);
+}
+
+static void test_ode_completed(void)
+{
+    g_autoptr(SxValue) document =
+        sx_test_document("par k=3, b=-0.2\nu'=v\nv'=-k*u+b*v\ninit u=1\n@ total=7\n");
+    SxRange range;
+
+    g_assert_cmpfloat(sx_value_number(document, "parameters/k", 0), ==, 3);
+    g_assert_cmpfloat(sx_value_number(document, "run/t_end", 0), ==, 7);
+    g_assert_true(sx_value_range(document, "ranges/b", &range) && range.low < -0.2 &&
+                  range.high > -0.2);
+    g_assert_true(sx_value_range(document, "ranges/u", &range) && range.low < 0 && range.high > 1);
+
+    g_autoptr(SxValue) panel = sx_panel_expand(document, "second-trace", NULL);
+    g_assert_cmpstr(sx_value_string(panel, "y/of", NULL), ==, "v");
+}
+
+static void test_editing_equations(void)
+{
+    g_autoptr(SxValue) document = sx_test_document("par a=1, b=2, c=3\nx'=a-b*x+c\n");
+    g_autoptr(GError) error = NULL;
+
+    sx_document_set_parameter(&document, "A", 1.5, NULL);
+    sx_test_patch(&document, "{`starts`: [{`x`: 4}]}");
+    g_assert_true(
+        sx_document_set_equations(&document, NULL, "par a=1, b=70\nu'=a-b*u\nv'=u-v", NULL, NULL));
+    g_assert_cmpfloat(sx_value_number(document, "parameters/a", 0), ==, 1.5);
+    g_assert_cmpfloat(sx_value_number(document, "parameters/b", 0), ==, 70);
+    g_assert_cmpfloat(sx_value_number(document, "ranges/b/1", 0), >=, 70);
+    g_assert_null(sx_value_get(document, "parameters/c"));
+    g_assert_null(sx_value_get(document, "starts/0/x"));
+    g_assert_nonnull(sx_value_get(document, "panels/phase-plane"));
+
+    g_autoptr(SxValue) good = sx_value_ref(document);
+    g_assert_false(sx_document_set_equations(&document, NULL, "par a=1\nu'=a-b*u", NULL, &error));
+    g_assert_error(error, SX_ERROR, SX_ERROR_SOURCE);
+    g_assert_true(sx_value_equal(document, good));
+}
+
+static void test_presets_do_not_add_up(void)
+{
+    g_autoptr(SxValue) document =
+        sx_test_document(HEAD "`parameters`: {`a`: 1, `b`: 1}, `presets`: [{`id`: `one`, `patch`: "
+                              "{`parameters`: {`a`: 2}, `seed`: 9}},"
+                              "{`id`: `two`, `patch`: {`parameters`: {`b`: 3}}}]}");
+
+    g_assert_true(sx_document_apply_preset(&document, "one", NULL));
+    g_assert_true(sx_document_follows_preset(document, sx_value_get(document, "presets/one")));
+    g_assert_true(sx_document_apply_preset(&document, "TWO", NULL));
+    g_assert_cmpfloat(sx_value_number(document, "parameters/a", 0), ==, 1);
+    g_assert_null(sx_value_get(document, "seed"));
+    g_assert_false(sx_document_follows_preset(document, sx_value_get(document, "presets/one")));
+    sx_document_set_parameter(&document, "b", 4, NULL);
+    g_assert_false(sx_document_follows_preset(document, sx_value_get(document, "presets/two")));
+}
+
+static void test_every_lesson_survives_saving(void)
+{
+    g_autoptr(SxValue) lessons = sx_catalogue_lessons();
+    g_auto(GStrv) files = sx_catalogue_list("lessons");
+    g_autoptr(GFile) file = new_temporary();
+
+    g_assert_cmpuint(sx_value_length(lessons) + 1, ==, g_strv_length(files));
+    for (size_t i = 0; i < sx_value_length(lessons); i++) {
+        g_autoptr(SxValue) lesson =
+            sx_test_lesson(sx_value_string(sx_value_at(lessons, i), "id", ""), NULL);
+        g_assert_true(sx_document_save(lesson, file, NULL));
+
+        g_autoptr(SxValue) loaded = sx_document_load(file, NULL, NULL);
+        g_autoptr(SxValue) lasting = sx_document_lasting(loaded);
+        g_assert_true(sx_value_equal(lasting, lesson));
+    }
+    g_file_delete(file, NULL, NULL);
+}
+
+static void test_noise_survives_saving(void)
+{
+    g_autoptr(SxValue) lesson = sx_test_lesson("mutual-inhibition", "noisy");
+    g_autoptr(GFile) file = new_temporary();
+
+    sx_document_set_parameter(&lesson, "w", -0.1 / 3, NULL);
+    g_assert_true(sx_document_save(lesson, file, NULL));
+
+    g_autoptr(SxValue) loaded = sx_document_load(file, NULL, NULL);
+    g_autofree char *before = numbers_of(lesson, "rates");
+    assert_text(numbers_of(loaded, "rates"), before);
+    g_file_delete(file, NULL, NULL);
+}
+
+/* A limit on the size of files stands in for a full disk. */
+static void test_failed_save_keeps_the_old(void)
+{
+    g_autoptr(SxValue) lesson = sx_test_lesson("autapse", NULL);
+    g_autoptr(GFile) file = new_temporary();
+    g_autoptr(GError) error = NULL;
+    char *contents;
+    struct rlimit limit;
+
+    g_assert_true(sx_file_write(file, "old", 3, NULL));
+    getrlimit(RLIMIT_FSIZE, &limit);
+    signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){100, limit.rlim_max});
+    bool saved = sx_document_save(lesson, file, &error);
+    setrlimit(RLIMIT_FSIZE, &limit);
+
+    g_assert_false(saved);
+    g_assert_nonnull(strstr(error->message, g_strerror(EFBIG)));
+    g_assert_true(g_file_load_contents(file, NULL, &contents, NULL, NULL, NULL));
+    assert_text(contents, "old");
+    g_file_delete(file, NULL, NULL);
+}
+
+/* A document as version 1 wrote it: x' = (ramp(t) − x)/τ from x = 2, with its table embedded. */
+static void test_version_1(void)
+{
+    g_autoptr(GFile) file =
+        g_file_new_for_path(g_test_get_filename(G_TEST_DIST, "document", "version-1.sepx", NULL));
+    g_autoptr(SxValue) document = sx_document_load(file, NULL, NULL);
+    g_autoptr(SxResult) trace = sx_test_panel(document, "trace");
+
+    g_assert_cmpstr(sx_value_string(document, "notes/about", NULL), ==, "A <b>leak</b> & a ramp");
+    sx_assert_near(sx_test_cell(trace, "x", -1), 4 - 0.5 + 2.5 * exp(-8), 1e-7);
+    g_assert_true(sx_document_apply_preset(&document, "slow", NULL));
+    g_assert_cmpfloat(sx_value_number(document, "parameters/tau", 0), ==, 5);
+}
+
+static void test_refusals(void)
+{
+    const char *const cases[][2] = {
+        {"{`format`: `separatrix`, `version`: 2}", "newer"},
+        {"{`name`: 1}", "not a Separatrix document"},
+        {HEAD "`parameters`: {`a`: `one`}}", "“a” must be a number"},
+        {HEAD "`panels`: {}}", "“panels” must be an array"},
+        {HEAD "`panels`: [{`id`: `p`}, {`id`: `p`}]}", "item 2 of “panels”"},
+        {"{\n`format`: `separatrix`,,}", "2:"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *text = g_strdelimit(g_strdup(cases[i][0]), "`", '"');
+        g_autoptr(GError) error = NULL;
+        g_assert_null(sx_document_read(text, NULL, NULL, &error));
+        g_assert_nonnull(strstr(error->message, cases[i][1]));
+    }
+}
+
+static void test_views_reach_every_panel(void)
+{
+    g_autoptr(SxValue) document =
+        sx_test_json("{`panels`: [{`id`: `a`}, {`id`: `b`}], `views`: [{`id`: `v`, `main`: "
+                     "[`gone`]}, {`id`: `w`, `main`: [`b`, `b`]}]}");
+    g_autoptr(SxValue) views = sx_document_views(document);
+
+    g_assert_cmpuint(sx_value_length(views), ==, 2);
+    g_assert_cmpuint(sx_value_length(sx_value_get(views, "w/main")), ==, 1);
+    g_assert_cmpstr(sx_value_string(views, "1/main/0", NULL), ==, "a");
+}
+
+static void test_names(void)
+{
+    const char *const symbols[][2] = {{"tauE", "τ_{E}"}, {"x1", "x_{1}"},   {"gNa", "g_{Na}"},
+                                      {"sigma", "σ"},    {"minf", "m_{∞}"}, {"number", "number"},
+                                      {"width", "width"}};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(symbols); i++)
+        assert_text(sx_name_symbol(NULL, symbols[i][0]), symbols[i][1]);
+    assert_text(sx_label_markup("<b>&x_{<i>}^2 _"),
+                "&lt;b&gt;&amp;x<sub>&lt;i&gt;</sub><sup>2</sup> _");
+    assert_text(sx_label_plain("τ_{E}"), "τE");
+}
+
+int main(int argc, char **argv)
+{
+    sx_test_init(&argc, &argv);
+    g_test_add_func("/document/ode-completed", test_ode_completed);
+    g_test_add_func("/document/editing-equations", test_editing_equations);
+    g_test_add_func("/document/presets-do-not-add-up", test_presets_do_not_add_up);
+    g_test_add_func("/document/every-lesson-survives-saving", test_every_lesson_survives_saving);
+    g_test_add_func("/document/noise-survives-saving", test_noise_survives_saving);
+    g_test_add_func("/document/failed-save-keeps-the-old", test_failed_save_keeps_the_old);
+    g_test_add_func("/document/version-1", test_version_1);
+    g_test_add_func("/document/refusals", test_refusals);
+    g_test_add_func("/document/views-reach-every-panel", test_views_reach_every_panel);
+    g_test_add_func("/document/names", test_names);
+    return g_test_run();
+}
