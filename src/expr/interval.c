@@ -51,7 +51,7 @@ static SxRange within(SxRange a, double low, double high)
 
 static SxRange widen(SxRange a)
 {
-    const double less = 1 - 8 * DBL_EPSILON, more = 1 + 8 * DBL_EPSILON;
+    const double less = 1 - 16 * DBL_EPSILON, more = 1 + 16 * DBL_EPSILON;
 
     return (SxRange){a.low * (a.low > 0 ? less : more), a.high * (a.high > 0 ? more : less)};
 }

@@ -6,6 +6,10 @@
 #include "expr/graph-private.h"
 #include "expr/tape-private.h"
 
+/* Two jumps that undo each other within this share of the time are not looked for. Rounding leaves
+ * the bounds in doubt for some way around every jump. */
+#define RESOLUTION 1e-10
+
 enum {
     /* Bounds on an expression such as heav(t − t) never close in. Past this many halvings in one
      * search, values alone decide. */
@@ -85,8 +89,8 @@ static double first_jump(Search *search, double from, double to)
     }
 
     double middle = from + (to - from) / 2;
-    if (middle == from || middle == to || search->halvings >= MAX_HALVINGS ||
-        cannot_change(search, from, to))
+    if (fabs(to - from) <= RESOLUTION * fabs(middle) || middle == from ||
+        search->halvings >= MAX_HALVINGS || cannot_change(search, from, to))
         return jump;
 
     search->halvings++;

@@ -25,12 +25,14 @@ typedef double Vector __attribute__((vector_size(WIDTH * sizeof(double)), may_al
 typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 
 #ifdef SX_HAVE_LIBMVEC
-#define LIBRARY_OPS(X)                                                                          \
-    X(EXP, exp)                                                                                 \
-    X(LOG, log)                                                                                 \
-    X(LOG10, log10)                                                                             \
-    X(SIN, sin) X(COS, cos) X(TAN, tan) X(ASIN, asin) X(ACOS, acos) X(ATAN, atan) X(SINH, sinh) \
-        X(COSH, cosh) X(TANH, tanh) X(ERF, erf) X(ERFC, erfc)
+#define LIBRARY_OPS(X)                                                                \
+    X(EXP, exp)                                                                       \
+    X(LOG, log)                                                                       \
+    X(LOG10, log10)                                                                   \
+    X(SIN, sin)                                                                       \
+    X(COS, cos)                                                                       \
+    X(TAN, tan) X(ASIN, asin) X(ACOS, acos) X(ATAN, atan) X(SINH, sinh) X(COSH, cosh) \
+        X(TANH, tanh) X(ERF, erf) X(ERFC, erfc)
 #define DECLARE(op, name) Vector sx_vector_##name(Vector x) __asm__(ABI "v_" #name);
 LIBRARY_OPS(DECLARE)
 Vector sx_vector_pow(Vector x, Vector y) __asm__(ABI "vv_pow");
@@ -91,7 +93,8 @@ static inline Vector bernoulli(Vector u, Vector exp_u)
 
 #define CASE(code, value)                                         \
     case code:                                                    \
-        for (size_t i = 0; i < n; i++) {                          \
+        _Pragma("GCC unroll 4") for (size_t i = 0; i < n; i++)    \
+        {                                                         \
             G_GNUC_UNUSED Vector a = as[i], b = bs[i], c = cs[i]; \
             out[i] = (value);                                     \
         }                                                         \
@@ -99,11 +102,10 @@ static inline Vector bernoulli(Vector u, Vector exp_u)
 #define FUSED_CASE(name, inner, outer, swapped, value) CASE(SX_CODE_##name, value)
 #define LIBRARY_CASE(op, name) CASE(SX_OP_##op, sx_vector_##name(a))
 
-static void run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
-                SxRegister *registers, size_t count)
+/* `n` is the number of vectors. */
+static inline G_ALWAYS_INLINE void interpret(const SxTape *tape, const SxInstruction *program,
+                                             uint64_t seed, SxRegister *registers, size_t n)
 {
-    size_t n = (count + WIDTH - 1) / WIDTH;
-
     for (const SxInstruction *at = program;; at++) {
         const Vector *as = (Vector *)&registers[at->a], *bs = (Vector *)&registers[at->b];
         const Vector *cs = (Vector *)&registers[at->c];
@@ -147,6 +149,18 @@ static void run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
                     tape, seed, at, registers[at->a].lane[k], registers[at->b].lane[k]);
         }
     }
+}
+
+static void run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
+                SxRegister *registers, size_t count)
+{
+    size_t n = (count + WIDTH - 1) / WIDTH;
+
+    /* The usual case is compiled apart, so that its loops are unrolled. */
+    if (n == SX_LANES / WIDTH)
+        interpret(tape, program, seed, registers, SX_LANES / WIDTH);
+    else
+        interpret(tape, program, seed, registers, n);
 }
 
 static uint32_t beyond(const SxTape *tape, const SxRegister *registers, size_t count, double bound)

@@ -1,64 +1,6 @@
-/* Evaluating a tape at one point.
- *
- * The interpreter is threaded (Bell, 1973): each instruction ends in a jump of its own to the next,
- * which the processor predicts far better than one shared switch. */
+/* A machine: one thread's inputs and registers for a tape. */
 #include "expr/lanes.h"
 #include "expr/tape-private.h"
-
-/* The operations done in line: X(name, value). */
-#define INLINE_OPS(X)                   \
-    X(NEG, -a)                          \
-    X(ABS, fabs(a))                     \
-    X(SQRT, sqrt(a))                    \
-    X(EXP, exp(a))                      \
-    X(LOG, log(a))                      \
-    X(SIN, sin(a))                      \
-    X(COS, cos(a))                      \
-    X(HEAV, a >= 0 ? 1 : a < 0 ? 0 : a) \
-    X(ADD, a + b)                       \
-    X(SUB, a - b)                       \
-    X(MUL, (a * b))                     \
-    X(DIV, a / b)                       \
-    X(MOD, sx_op_mod(a, b))             \
-    X(MIN, sx_op_min(a, b))             \
-    X(MAX, sx_op_max(a, b))             \
-    X(LESS, a < b)                      \
-    X(LESS_EQUAL, a <= b)               \
-    X(AND, a != 0 && b != 0)            \
-    X(BERNOULLI, sx_op_bernoulli(a, b)) \
-    X(IF, a != 0 ? b : c)
-
-#define EXECUTE(label, value)                                                                  \
-    label : {                                                                                  \
-        G_GNUC_UNUSED double a = registers[at->a], b = registers[at->b], c = registers[at->c]; \
-        registers[at->out] = (value);                                                          \
-        goto *labels[(++at)->code];                                                            \
-    }
-
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Woverride-init"
-void sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed, double *registers)
-{
-    /* clang-format off */
-#define OP_LABEL(name, value) [SX_OP_##name] = &&name,
-#define FUSED_LABEL(name, ...) [SX_CODE_##name] = &&name,
-#define EXECUTE_FUSED(name, inner, outer, swapped, value) EXECUTE(name, value)
-    static const void *const labels[SX_N_CODES] = {
-        [0 ... SX_OP_IF] = &&other,
-        [SX_CODE_END] = &&end,
-        INLINE_OPS(OP_LABEL)
-        SX_FUSED(FUSED_LABEL)
-    };
-    const SxInstruction *at = program;
-
-    goto *labels[at->code];
-    INLINE_OPS(EXECUTE)
-    SX_FUSED(EXECUTE_FUSED)
-    EXECUTE(other, sx_instruction_apply(tape, seed, at, a, b))
-end:;
-    /* clang-format on */
-}
-#pragma GCC diagnostic pop
 
 static void fill_inputs(SxMachine *machine, SxInputKind kind, double value)
 {

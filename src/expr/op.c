@@ -75,12 +75,12 @@ double sx_op_apply(SxOp op, double a, double b)
     case SX_OP_ACOS:            return acos(a);
     case SX_OP_ATAN:            return atan(a);
     case SX_OP_SINH:            return sinh(a);
-    case SX_OP_COSH:            return cosh(a);
-    case SX_OP_TANH:            return tanh(a);
+    case SX_OP_COSH:            return sx_op_cosh(a);
+    case SX_OP_TANH:            return sx_op_tanh(a);
     case SX_OP_ERF:             return erf(a);
     case SX_OP_ERFC:            return erfc(a);
     case SX_OP_LGAMMA:          return log_gamma(a);
-    case SX_OP_HEAV:            return a >= 0 ? 1 : a < 0 ? 0 : a;
+    case SX_OP_HEAV:            return sx_op_heav(a);
     case SX_OP_SIGN:            return a > 0 ? 1 : a < 0 ? -1 : a;
     case SX_OP_FLOOR:           return floor(a);
     case SX_OP_CEIL:            return ceil(a);

@@ -34,6 +34,24 @@ static inline double sx_op_max(double a, double b)
     return a > b || isnan(a) ? a : b;
 }
 
+static inline double sx_op_heav(double a)
+{
+    return a >= 0 ? 1 : a < 0 ? 0 : a;
+}
+
+/* Through exp(), these two take half the time that the library's do, and are good to a few bits. */
+static inline double sx_op_tanh(double a)
+{
+    return fabs(a) < 0.25 ? tanh(a) : copysign(1 - 2 / (exp(2 * fabs(a)) + 1), a);
+}
+
+static inline double sx_op_cosh(double a)
+{
+    double e = exp(fabs(a));
+
+    return e < INFINITY ? 0.5 * e + 0.5 / e : cosh(a);
+}
+
 /* Jumps exactly where floor(a/|b|) does. */
 static inline double sx_op_mod(double a, double b)
 {

@@ -40,9 +40,20 @@ typedef struct {
 /* By code, from SX_FIRST_FUSED on. */
 extern const SxFusion sx_fusions[SX_N_CODES];
 
-/* All but the code are registers; an operand that is not used is register 0. */
+/* Which operands of an instruction are the result of the one before it. */
+enum {
+    SX_FRESH_NONE,
+    SX_FRESH_A,
+    SX_FRESH_B,
+    SX_FRESH_A_B,
+    SX_FRESH_C,
+    SX_N_FRESH,
+};
+
+/* `out` and the operands are registers; an operand that is not used is register 0. */
 typedef struct {
     uint16_t code;
+    uint16_t entry; /* code × SX_N_FRESH + its fresh operands */
     uint32_t out, a, b, c;
     uint32_t table;
 } SxInstruction;

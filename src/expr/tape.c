@@ -152,6 +152,17 @@ static uint32_t allocate(Compiler *compiler)
     return home;
 }
 
+static void choose_entries(SxInstruction *program, size_t count)
+{
+    uint32_t latest = UINT32_MAX;
+
+    for (SxInstruction *at = program; at < program + count; latest = at++->out) {
+        unsigned fresh = (at->a == latest ? SX_FRESH_A : 0) | (at->b == latest ? SX_FRESH_B : 0);
+
+        at->entry = at->code * SX_N_FRESH + (!fresh && at->c == latest ? SX_FRESH_C : fresh);
+    }
+}
+
 static SxInstruction *emit(Compiler *compiler, bool steady)
 {
     GArray *program = g_array_new(false, false, sizeof(SxInstruction));
@@ -179,6 +190,7 @@ static SxInstruction *emit(Compiler *compiler, bool steady)
         g_array_append_val(program, instruction);
     }
     g_array_append_vals(program, &(SxInstruction){.code = SX_CODE_END}, 1);
+    choose_entries((SxInstruction *)program->data, program->len);
     return (SxInstruction *)g_array_free(program, false);
 }
 

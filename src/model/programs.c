@@ -180,11 +180,12 @@ static SxTape *compile_derived(const SxModel *model, size_t program)
         return sx_tape_new(graph, nodes, n);
     }
     /* A map may be chaotic or count in whole numbers, so it is computed exactly as written. */
-    if (equations->discrete)
-        return sx_tape_new(graph, equations->rates, n);
-    sx_graph_relax(graph, equations->rates, n, nodes);
-    return program == SX_PROGRAM_RATES ? sx_tape_new(graph, nodes, n)
-                                       : sx_stages_compile(graph, nodes, n, program);
+    if (!equations->discrete)
+        sx_graph_relax(graph, equations->rates, n, nodes);
+
+    const SxNode *rates = equations->discrete ? equations->rates : nodes;
+    return program == SX_PROGRAM_RATES ? sx_tape_new(graph, rates, n)
+                                       : sx_stages_compile(model, graph, rates, program);
 }
 
 static SxTape *compile(const SxModel *model, size_t program)

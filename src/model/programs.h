@@ -19,7 +19,8 @@ typedef enum {
     SX_PROGRAM_TIME_JUMPS,  /* for sx_jumps_next(); absent if there are none */
     SX_PROGRAM_STATE_JUMPS, /* changes when the state crosses a jump; absent if there are none */
 
-    /* A whole step, from one state to the next. It reads the step inputs below. */
+    /* A whole step, which reads the step inputs below. After the state it takes the time at which
+     * the step ends, and after the next state it gives the conditions there. */
     SX_PROGRAM_EULER, /* for a map, one iteration */
     SX_PROGRAM_RK4,
     SX_PROGRAM_CHECKED, /* fifth order; one more output, its error as a share of the tolerance */

@@ -123,12 +123,27 @@ static SxNode error_share(const Stages *stages, const Tableau *tableau, const Sx
     return worst;
 }
 
-SxTape *sx_stages_compile(SxGraph *graph, const SxNode *rates, size_t n, SxProgram method)
+/* Follows the next state in `outputs` with the conditions of the events there. */
+static void append_conditions(const SxModel *model, SxGraph *graph, SxNode *outputs)
 {
-    const Tableau *tableau = method == SX_PROGRAM_EULER ? &euler
-                             : method == SX_PROGRAM_RK4 ? &classical
-                                                        : &cash_karp;
-    g_autofree SxNode *slopes = g_new(SxNode, MAX_STAGES * n + 1), *state = g_new(SxNode, n + 1);
+    SxNode *conditions = outputs + model->n_variables;
+    SxNode t = sx_graph_input(graph, SX_INPUT_STATE, model->n_variables);
+    const SxNode *inputs[SX_N_INPUT_KINDS] = {[SX_INPUT_STATE] = outputs, [SX_INPUT_TIME] = &t};
+
+    for (size_t i = 0; i < model->n_events; i++)
+        conditions[i] = model->equations->events[i].condition;
+    sx_graph_substitute(graph, conditions, model->n_events, inputs, conditions);
+}
+
+SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *rates,
+                          SxProgram method)
+{
+    size_t n = model->n_variables, count = n + model->n_events;
+    const Tableau *tableau = method == SX_PROGRAM_EULER || model->equations->discrete ? &euler
+                             : method == SX_PROGRAM_RK4                               ? &classical
+                                                                                      : &cash_karp;
+    g_autofree SxNode *slopes = g_new(SxNode, MAX_STAGES * n + 1),
+                      *state = g_new(SxNode, count + 1);
     Stages stages = {graph, n, slopes};
 
     for (unsigned s = 0; s < tableau->n_stages; s++) {
@@ -138,9 +153,12 @@ SxTape *sx_stages_compile(SxGraph *graph, const SxNode *rates, size_t n, SxProgr
         advance(&stages, tableau->inner[s], state);
         sx_graph_substitute(graph, rates, n, inputs, slopes + s * n);
     }
-    advance(&stages, tableau->result, state);
-    if (method != SX_PROGRAM_CHECKED)
-        return sx_tape_new(graph, state, n);
-    state[n] = error_share(&stages, tableau, state);
-    return sx_tape_new(graph, state, n + 1);
+    if (model->equations->discrete)
+        memcpy(state, slopes, n * sizeof(SxNode));
+    else
+        advance(&stages, tableau->result, state);
+    append_conditions(model, graph, state);
+    if (method == SX_PROGRAM_CHECKED)
+        state[count++] = error_share(&stages, tableau, state);
+    return sx_tape_new(graph, state, count);
 }

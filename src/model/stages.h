@@ -4,4 +4,5 @@
 #include "model/programs.h"
 
 /* `method` is SX_PROGRAM_EULER, SX_PROGRAM_RK4 or SX_PROGRAM_CHECKED. */
-SxTape *sx_stages_compile(SxGraph *graph, const SxNode *rates, size_t n, SxProgram method);
+SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *rates,
+                          SxProgram method);

@@ -333,8 +333,8 @@ static double longest_step(const SxAdaptive *self)
     const SxRun *run = self->run;
     double dt = run->settings.dt;
 
-    if (run->history)
-        return CLAMP(sx_past_shortest_lag(run->history), dt / 64, dt);
+    if (run->past)
+        return CLAMP(sx_past_shortest_lag(run->past), dt / 64, dt);
     if (run->settings.every_step)
         return dt;
     return self->drifts ? CLAMP(DRIFTING_SHARE * run_span(run), dt, MAX_ROWS * dt) : MAX_ROWS * dt;

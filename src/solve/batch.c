@@ -34,7 +34,7 @@ typedef struct {
     bool checked;      /* the step estimates its error */
     bool shared_jumps; /* no varied parameter moves the jumps in time */
 
-    SxLanes *step, *conditions, *aux; /* the last two may be NULL */
+    SxLanes *step, *aux; /* `aux` may be NULL */
     Table state, parameters, step_inputs, normals, uniforms, armed;
     const double **columns; /* of the aux quantities */
     double *single;         /* one lane's state */
@@ -83,7 +83,7 @@ static void get_column(Table table, size_t n, size_t k, double *values)
         values[i] = table[i][k];
 }
 
-static void load(const Batch *batch, SxLanes *lanes, SxInputKind kind, Table table)
+static void load(SxLanes *lanes, SxInputKind kind, Table table)
 {
     if (lanes)
         sx_lanes_set(lanes, kind, (const double *const *)table, 0, SX_LANES);
@@ -91,9 +91,9 @@ static void load(const Batch *batch, SxLanes *lanes, SxInputKind kind, Table tab
 
 static void load_everywhere(const Batch *batch, SxInputKind kind, Table table)
 {
-    load(batch, batch->step, kind, table);
-    load(batch, batch->conditions, kind, table);
-    load(batch, batch->aux, kind, table);
+    load(batch->step, kind, table);
+
+    load(batch->aux, kind, table);
 }
 
 /* How many lanes must be computed to cover the live ones. */
@@ -102,12 +102,10 @@ static size_t extent(const Batch *batch)
     return g_bit_storage(batch->live);
 }
 
-static void evaluate(const Batch *batch, SxLanes *lanes, double t, const double *const *state)
+static void evaluate(const Batch *batch, SxLanes *lanes, double t)
 {
-    const SxRunSettings *settings = &batch->run->settings;
-
-    sx_lanes_set_all(lanes, SX_INPUT_TIME, settings->frozen ? &settings->t_start : &t);
-    sx_lanes_set(lanes, SX_INPUT_STATE, state, 0, SX_LANES);
+    sx_lanes_set_all(lanes, SX_INPUT_TIME, &(double){sx_run_model_time(batch->run, t)});
+    load(lanes, SX_INPUT_STATE, batch->state);
     sx_lanes_run(lanes, extent(batch));
 }
 
@@ -180,7 +178,7 @@ static LaneSet enter_pieces(Batch *batch, double t, double goal)
     }
     for (size_t k = 0; k < SX_LANES; k++)
         batch->step_inputs[SX_STEP_LENGTH][k] = length;
-    load(batch, batch->step, SX_INPUT_STEP, batch->step_inputs);
+    load(batch->step, SX_INPUT_STEP, batch->step_inputs);
     return split;
 }
 
@@ -200,14 +198,13 @@ static void hold_noise(Batch *batch, size_t row)
 }
 
 /* The lanes in which the proposed state sets off an event. The others are armed for the next. */
-static LaneSet find_events(Batch *batch, double goal, const double *const *proposed)
+static LaneSet find_events(Batch *batch)
 {
     LaneSet due = 0;
 
-    evaluate(batch, batch->conditions, goal, proposed);
     for (size_t i = 0; i < batch->model->n_events; i++) {
         const SxEvent *event = &batch->model->equations->events[i];
-        const double *after = sx_lanes_output(batch->conditions, i);
+        const double *after = sx_lanes_output(batch->step, batch->run->n + i);
 
         for (size_t k = 0; k < batch->count; k++)
             due |= (LaneSet)sx_event_is_due(event, batch->armed[i][k], after[k]) << k;
@@ -253,17 +250,18 @@ static void step(Batch *batch, size_t row)
     const double **proposed = batch->columns + batch->model->n_aux;
 
     hold_noise(batch, row);
-    evaluate(batch, batch->step, t, (const double *const *)batch->state);
+    for (size_t k = 0; k < SX_LANES; k++)
+        batch->state[n][k] = sx_run_model_time(batch->run, goal);
+    evaluate(batch, batch->step, t);
     unusual |= sx_lanes_beyond(batch->step, extent(batch), SX_DIVERGED);
     for (size_t i = 0; i < n; i++)
         proposed[i] = sx_lanes_output(batch->step, i);
     if (batch->checked) {
-        const double *error = sx_lanes_output(batch->step, n);
+        const double *error = sx_lanes_output(batch->step, n + batch->model->n_events);
         for (size_t k = 0; k < batch->count; k++)
             unusual |= (LaneSet)(error[k] > 1) << k;
     }
-    if (batch->conditions)
-        unusual |= find_events(batch, goal, proposed);
+    unusual |= find_events(batch);
 
     if (!unusual) {
         for (size_t i = 0; i < n; i++)
@@ -282,7 +280,7 @@ static void compute_aux(Batch *batch, size_t row, double t, Table values)
 {
     size_t n_aux = batch->model->n_aux;
 
-    evaluate(batch, batch->aux, t, (const double *const *)batch->state);
+    evaluate(batch, batch->aux, t);
     for (size_t i = 0; i < n_aux; i++)
         batch->columns[i] =
             memcpy(values[i], sx_lanes_output(batch->aux, i), SX_LANES * sizeof(double));
@@ -382,8 +380,6 @@ static void prepare(Batch *batch)
     batch->step = lanes_for(batch, batch->checked ? SX_PROGRAM_CHECKED
                                    : euler        ? SX_PROGRAM_EULER
                                                   : SX_PROGRAM_RK4);
-    if (model->n_events)
-        batch->conditions = lanes_for(batch, SX_PROGRAM_CONDITIONS);
     if (ensemble->wants_aux && model->n_aux)
         batch->aux = lanes_for(batch, SX_PROGRAM_AUX);
 
@@ -400,7 +396,7 @@ void sx_batch_run(const SxEnsemble *ensemble, SxSystem *system, size_t first, si
 {
     const SxModel *model = system->model;
     g_autoptr(SxRun) run = sx_run_new(system, &ensemble->settings, cancellable);
-    g_autofree Table state = table_new(run->n), parameters = table_new(model->n_parameters);
+    g_autofree Table state = table_new(run->n + 1), parameters = table_new(model->n_parameters);
     g_autofree Table normals = table_new(run->n_normals), uniforms = table_new(run->n_uniforms);
     g_autofree Table step_inputs = table_new(SX_N_STEP_INPUTS);
     g_autofree Table armed = table_new(model->n_events), aux = table_new(model->n_aux);
@@ -442,7 +438,6 @@ void sx_batch_run(const SxEnsemble *ensemble, SxSystem *system, size_t first, si
             step(&batch, row);
     }
     sx_lanes_free(batch.step);
-    sx_lanes_free(batch.conditions);
     sx_lanes_free(batch.aux);
     sx_member_clear(&batch.member);
 }

@@ -5,11 +5,14 @@
  * The state within a step is that of a shorter step. */
 #include "solve/run.h"
 
-static bool step_by_tape(SxRun *run, bool euler, double h, double *result)
+SxMachine *sx_fixed_machine(SxRun *run, double h)
 {
+    bool euler = run->settings.method == SX_METHOD_EULER;
     double *inputs = run->step_inputs;
     SxRange times = run->piece.times;
 
+    if (!run->equations || run->past)
+        return NULL;
     if (inputs[SX_STEP_LENGTH] != h || inputs[SX_STEP_EARLIEST] != times.low ||
         inputs[SX_STEP_LATEST] != times.high) {
         inputs[SX_STEP_LENGTH] = h;
@@ -17,9 +20,7 @@ static bool step_by_tape(SxRun *run, bool euler, double h, double *result)
         inputs[SX_STEP_LATEST] = times.high;
         sx_machines_touch(&run->machines, SX_INPUT_STEP);
     }
-    sx_machine_evaluate(sx_machines_get(&run->machines, euler ? SX_PROGRAM_EULER : SX_PROGRAM_RK4),
-                        run->t, run->state, result);
-    return sx_run_find_failure(run, result) == SX_NONE;
+    return sx_machines_get(&run->machines, euler ? SX_PROGRAM_EULER : SX_PROGRAM_RK4);
 }
 
 static void add_scaled(size_t n, const double *x, double a, const double *y, double *sum)
@@ -45,13 +46,19 @@ static void step_by_stages(SxRun *run, bool euler, double h, double *result)
 
 static void at(SxRun *run, double fraction, double *state)
 {
-    bool euler = run->settings.method == SX_METHOD_EULER;
+    double h = fraction * run->length;
+    SxMachine *machine = sx_fixed_machine(run, h);
 
+    if (machine) {
+        run->state[run->n] = sx_run_model_time(run, run->t + h);
+        sx_machine_evaluate(machine, run->t, run->state, state);
+        if (sx_run_find_failure(run, state) == SX_NONE)
+            return;
+    }
     if (run->equations && run->equations->discrete)
         sx_run_rates(run, run->t, run->state, state);
-    else if (!run->equations || run->history ||
-             !step_by_tape(run, euler, fraction * run->length, state))
-        step_by_stages(run, euler, fraction * run->length, state);
+    else
+        step_by_stages(run, run->settings.method == SX_METHOD_EULER, h, state);
 }
 
 static bool step(SxRun *run, double limit)

@@ -40,9 +40,9 @@ static bool lags_are_steady(const SxRun *run)
 SxPast *sx_past_new(const SxRun *run)
 {
     size_t n = run->equations->n_delays;
-    SxPast *history = g_new(SxPast, 1);
+    SxPast *past = g_new(SxPast, 1);
 
-    *history = (SxPast){
+    *past = (SxPast){
         .n_delays = n,
         .times = g_array_new(false, false, sizeof(double)),
         .samples = g_array_new(false, false, sizeof(Sample)),
@@ -51,34 +51,34 @@ SxPast *sx_past_new(const SxRun *run)
         .cursors = g_new0(size_t, n),
         .lags = g_new0(double, 3 * n + run->n),
     };
-    history->delayed = history->lags + n;
-    history->before = history->delayed + n;
-    history->rates = history->before + n;
-    return history;
+    past->delayed = past->lags + n;
+    past->before = past->delayed + n;
+    past->rates = past->before + n;
+    return past;
 }
 
-void sx_past_free(SxPast *history)
+void sx_past_free(SxPast *past)
 {
-    if (!history)
+    if (!past)
         return;
-    g_array_unref(history->times);
-    g_array_unref(history->samples);
-    g_free(history->cursors);
-    g_free(history->lags);
-    g_free(history);
+    g_array_unref(past->times);
+    g_array_unref(past->samples);
+    g_free(past->cursors);
+    g_free(past->lags);
+    g_free(past);
 }
 
-void sx_past_forget(SxPast *history)
+void sx_past_forget(SxPast *past)
 {
-    g_array_set_size(history->times, 0);
-    g_array_set_size(history->samples, 0);
+    g_array_set_size(past->times, 0);
+    g_array_set_size(past->samples, 0);
 }
 
 /* The last record that is not after `t`, or the first. */
-static size_t find_record(const SxPast *history, size_t from, double t)
+static size_t find_record(const SxPast *past, size_t from, double t)
 {
-    const double *times = (const double *)history->times->data;
-    size_t last = history->times->len - 1, record = MIN(from, last);
+    const double *times = (const double *)past->times->data;
+    size_t last = past->times->len - 1, record = MIN(from, last);
 
     while (record < last && times[record + 1] <= t)
         record++;
@@ -87,54 +87,54 @@ static size_t find_record(const SxPast *history, size_t from, double t)
     return record;
 }
 
-static void prune(SxPast *history, double t)
+static void prune(SxPast *past, double t)
 {
     double longest = 0;
 
-    for (size_t i = 0; i < history->n_delays; i++)
-        longest = fmax(longest, history->lags[i]);
+    for (size_t i = 0; i < past->n_delays; i++)
+        longest = fmax(longest, past->lags[i]);
 
-    size_t old = find_record(history, 0, t - 2 * longest);
-    g_array_remove_range(history->times, 0, old);
-    g_array_remove_range(history->samples, 0, old * history->n_delays);
-    history->pruning = FIRST_PRUNING + 2 * (size_t)history->times->len;
+    size_t old = find_record(past, 0, t - 2 * longest);
+    g_array_remove_range(past->times, 0, old);
+    g_array_remove_range(past->samples, 0, old * past->n_delays);
+    past->pruning = FIRST_PRUNING + 2 * (size_t)past->times->len;
 }
 
 void sx_past_record(SxRun *run)
 {
-    SxPast *history = run->history;
+    SxPast *past = run->past;
 
-    sx_run_rates(run, run->t, run->state, history->rates);
-    g_array_append_val(history->times, run->t);
-    for (size_t i = 0; i < history->n_delays; i++) {
+    sx_run_rates(run, run->t, run->state, past->rates);
+    g_array_append_val(past->times, run->t);
+    for (size_t i = 0; i < past->n_delays; i++) {
         size_t variable = run->equations->delays[i].variable;
-        Sample sample = {run->state[variable], history->rates[variable]};
+        Sample sample = {run->state[variable], past->rates[variable]};
 
-        g_array_append_val(history->samples, sample);
+        g_array_append_val(past->samples, sample);
     }
-    if (history->steady && history->times->len >= history->pruning)
-        prune(history, run->t);
+    if (past->steady && past->times->len >= past->pruning)
+        prune(past, run->t);
 }
 
 /* A delayed variable at the time `then`, given its value `now` at `t`. */
 static double look_back(SxRun *run, size_t delay, double then, double t, double now)
 {
-    SxPast *history = run->history;
+    SxPast *past = run->past;
 
-    if (history->times->len == 0)
+    if (past->times->len == 0)
         return now;
 
-    size_t record = history->cursors[delay] = find_record(history, history->cursors[delay], then);
-    const double *times = &g_array_index(history->times, double, record);
-    const Sample *a = &g_array_index(history->samples, Sample, record * history->n_delays + delay);
+    size_t record = past->cursors[delay] = find_record(past, past->cursors[delay], then);
+    const double *times = &g_array_index(past->times, double, record);
+    const Sample *a = &g_array_index(past->samples, Sample, record * past->n_delays + delay);
 
     /* A lag shorter than the step reaches into the step itself. */
-    if (record + 1 == history->times->len) {
+    if (record + 1 == past->times->len) {
         double u = t > times[0] ? (then - times[0]) / (t - times[0]) : 1;
         return a->value + u * (now - a->value);
     }
 
-    const Sample *b = a + history->n_delays;
+    const Sample *b = a + past->n_delays;
     double h = times[1] - times[0], u = h > 0 ? (then - times[0]) / h : 1;
     double rise = b->value - a->value;
     if (run->equations->discrete)
@@ -145,38 +145,38 @@ static double look_back(SxRun *run, size_t delay, double then, double t, double 
 
 void sx_past_recall(SxRun *run, double t, const double *state)
 {
-    SxPast *history = run->history;
+    SxPast *past = run->past;
     SxMachines *machines = &run->machines;
     double t_start = run->settings.t_start;
 
     /* A step that ends as the lag reaches the start of the run still sees what came before it. */
     double slack = (t > run->t ? 1 : -1) * sx_run_slack(run, t);
 
-    sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_LAGS),
-                        run->settings.frozen ? t_start : t, state, history->lags);
-    for (size_t i = 0; i < history->n_delays; i++) {
-        double then = t - history->lags[i];
+    sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_LAGS), sx_run_model_time(run, t),
+                        state, past->lags);
+    for (size_t i = 0; i < past->n_delays; i++) {
+        double then = t - past->lags[i];
 
-        if (!(history->lags[i] >= 0)) {
-            history->delayed[i] = NAN;
+        if (!(past->lags[i] >= 0)) {
+            past->delayed[i] = NAN;
         } else if (then < t_start + slack) {
             sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_HISTORIES), then, state,
-                                history->before);
-            history->delayed[i] = history->before[i];
+                                past->before);
+            past->delayed[i] = past->before[i];
         } else {
-            history->delayed[i] =
+            past->delayed[i] =
                 look_back(run, i, then, t, state[run->equations->delays[i].variable]);
         }
     }
-    machines->inputs[SX_INPUT_DELAYED] = history->delayed;
+    machines->inputs[SX_INPUT_DELAYED] = past->delayed;
     sx_machines_touch(machines, SX_INPUT_DELAYED);
 }
 
-double sx_past_shortest_lag(const SxPast *history)
+double sx_past_shortest_lag(const SxPast *past)
 {
     double shortest = INFINITY;
 
-    for (size_t i = 0; i < history->n_delays; i++)
-        shortest = fmin(shortest, history->lags[i]);
+    for (size_t i = 0; i < past->n_delays; i++)
+        shortest = fmin(shortest, past->lags[i]);
     return shortest;
 }

@@ -48,7 +48,7 @@ static void prepare_equations(SxRun *run)
     run->conditions = g_new0(double, 3 * model->n_events);
     run->due = g_new0(bool, 2 * model->n_events);
     if (run->equations->n_delays)
-        run->history = sx_past_new(run);
+        run->past = sx_past_new(run);
 }
 
 SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable *cancellable)
@@ -57,6 +57,7 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
     const SxEquations *equations = model->equations;
     bool fixed = settings->method == SX_METHOD_EULER || settings->method == SX_METHOD_RK4 ||
                  model->n_state == 0 || (equations && equations->discrete);
+    size_t room = model->n_state + 1 + (equations ? model->n_events : 0); /* for a step's tape */
     SxRun *run = g_new(SxRun, 1);
 
     *run = (SxRun){
@@ -70,9 +71,9 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
         .last_row = sx_run_settings_rows(settings) - 1,
         .direction = settings->t_end < settings->t_start ? -1 : 1,
         .last_jump = {NAN, NAN},
-        .state = g_new0(double, model->n_state + 1),
-        .next = g_new0(double, model->n_state + 1),
-        .scratch = g_new0(double, model->n_state + 1),
+        .state = g_new0(double, room),
+        .next = g_new0(double, room),
+        .scratch = g_new0(double, room),
         .stages = g_new0(double, 3 * model->n_state + 1),
         .aux = g_new0(double, model->n_aux + 1),
     };
@@ -98,7 +99,7 @@ void sx_run_free(SxRun *run)
         return;
     sx_machines_clear(&run->machines);
     sx_adaptive_free(run->adaptive);
-    sx_past_free(run->history);
+    sx_past_free(run->past);
     g_free(run->state);
     g_free(run->next);
     g_free(run->scratch);
@@ -212,10 +213,10 @@ static double shown_time(const SxRun *run, double t)
 
 void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, double *outputs)
 {
-    if (run->history)
+    if (run->past)
         sx_past_recall(run, t, state);
-    sx_machine_evaluate(sx_machines_get(&run->machines, program),
-                        run->settings.frozen ? run->settings.t_start : t, state, outputs);
+    sx_machine_evaluate(sx_machines_get(&run->machines, program), sx_run_model_time(run, t), state,
+                        outputs);
 }
 
 void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
@@ -224,7 +225,7 @@ void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
         run->model->kind->rates(run->system, shown_time(run, t), state, run->normals, rates);
         return;
     }
-    if (run->history)
+    if (run->past)
         sx_past_recall(run, t, state);
     sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_RATES), shown_time(run, t),
                         state, rates);

@@ -70,7 +70,7 @@ struct SxRun {
     double *assigned;   /* the values that one of them gives */
     double *scratch, *aux, *stages;
     SxAdaptive *adaptive;
-    SxPast *history;
+    SxPast *past;
 };
 
 /* run.c */
@@ -83,6 +83,11 @@ static inline double sx_run_row_time(const SxRun *run, size_t row)
     if (row >= run->last_row)
         return run->settings.t_end;
     return run->settings.t_start + run->direction * (double)(int64_t)row * run->settings.dt;
+}
+
+static inline double sx_run_model_time(const SxRun *run, double t)
+{
+    return run->settings.frozen ? run->settings.t_start : t;
 }
 
 /* Times that are this close to `t` differ from it only by rounding. */
@@ -156,6 +161,11 @@ bool sx_run_begin(SxRun *run, size_t trial, double *state);
  * ended on the way, with the last good state. */
 bool sx_run_advance(SxRun *run, size_t from, size_t to, double *state);
 
+/* fixed.c */
+
+/* The machine that takes a step of length `h` in the run's piece; NULL unless a tape can. */
+SxMachine *sx_fixed_machine(SxRun *run, double h);
+
 /* adaptive.c */
 
 void sx_adaptive_free(SxAdaptive *adaptive);
@@ -189,17 +199,17 @@ bool sx_events_fire_at_start(SxRun *run);
 /* Makes the jumps of Markov variables. */
 bool sx_events_update(SxRun *run);
 
-/* history.c */
+/* past.c */
 
 SxPast *sx_past_new(const SxRun *run);
-void sx_past_free(SxPast *history);
-void sx_past_forget(SxPast *history);
+void sx_past_free(SxPast *past);
+void sx_past_forget(SxPast *past);
 void sx_past_record(SxRun *run);
 
 /* Sets the delayed inputs of the run's machines for an evaluation at `t`. */
 void sx_past_recall(SxRun *run, double t, const double *state);
 
 /* The shortest lag at the last evaluation. */
-double sx_past_shortest_lag(const SxPast *history);
+double sx_past_shortest_lag(const SxPast *past);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxRun, sx_run_free)

@@ -5,6 +5,7 @@
 #include "solve/run.h"
 
 enum {
+    CRUISE = 128,      /* rows */
     CHORES_EVERY = 32, /* steps */
     PACE_EVERY = 1 << 14,
 };
@@ -23,8 +24,7 @@ static bool report(SxRun *run, double t, const double *state)
     if (with_aux && run->equations)
         sx_run_evaluate(run, SX_PROGRAM_AUX, t, state, run->aux);
     else if (with_aux)
-        sx_system_aux(run->system, run->settings.frozen ? run->settings.t_start : t, state,
-                      run->aux);
+        sx_system_aux(run->system, sx_run_model_time(run, t), state, run->aux);
     if (observer->row(observer->data, t, state, observer->wants_aux ? run->aux : NULL))
         return true;
 
@@ -62,11 +62,26 @@ static double choose_limit(SxRun *run, double goal)
     return sx_run_is_before(run, run->piece.end, goal) ? run->piece.end : goal;
 }
 
+/* Whether the ends of steps are reported in place of rows. */
+static bool is_stepwise(const SxRun *run)
+{
+    return run->settings.every_step && !run->lockstep;
+}
+
+static void accept_step(SxRun *run)
+{
+    double *old = run->state;
+
+    run->state = run->next;
+    run->next = old;
+    run->t = run->t_next;
+}
+
 static bool take_step(SxRun *run, double goal)
 {
     double limit = choose_limit(run, goal), event = -1;
 
-    if (run->history && run->broken)
+    if (run->past && run->broken)
         sx_past_record(run);
     if (!run->stepper->step(run, limit))
         return false;
@@ -82,15 +97,12 @@ static bool take_step(SxRun *run, double goal)
         double t = run->t + event * run->length;
         run->t_next = run->direction * (run->t_next - t) > 0 ? t : run->t_next;
     }
-    bool stepwise = run->settings.every_step && !run->lockstep;
+    bool stepwise = is_stepwise(run);
     if (!run->lockstep && !stepwise && !report_passed(run))
         return false;
 
-    double *old = run->state;
-    run->state = run->next;
-    run->next = old;
-    run->t = run->t_next;
-    if (run->history)
+    accept_step(run);
+    if (run->past)
         sx_past_record(run);
     if (stepwise && !report(run, run->t, run->state))
         return false;
@@ -122,29 +134,88 @@ static bool do_chores(SxRun *run, size_t steps, double *paced_at)
     return true;
 }
 
+static bool is_noisy(const SxRun *run)
+{
+    return run->n_normals || run->n_uniforms;
+}
+
+/* Whether a step's tape gave a finite state and set off no event; if so, arms them for the next. */
+static bool is_plain(SxRun *run)
+{
+    const double *after = run->next + run->n;
+    size_t n_events = run->model->n_events;
+
+    if (sx_run_find_failure(run, run->next) != SX_NONE)
+        return false;
+    for (size_t i = 0; i < n_events; i++)
+        if (sx_event_is_due(&run->equations->events[i], run->conditions[i], after[i]))
+            return false;
+    for (size_t i = 0; i < n_events; i++)
+        run->conditions[i] = after[i];
+    return true;
+}
+
+/* A short cut for the rows before `to` in which nothing happens but one whole fixed step. It stops
+ * at the first that needs more, since for a small model the driver costs as much as the step. */
+static bool cruise(SxRun *run, size_t to)
+{
+    double h = run->direction * run->settings.dt;
+    double end = run->direction * run->piece.end - sx_run_slack(run, run->settings.t_end);
+    SxMachine *machine = sx_fixed_machine(run, h);
+
+    while (machine && run->row + 1 < to) {
+        run->t_next = sx_run_row_time(run, run->row + 1);
+        if (!(run->direction * run->t_next < end))
+            break;
+        if (is_noisy(run)) {
+            sx_run_hold_noise(run, run->row);
+            machine = sx_fixed_machine(run, h);
+        }
+        run->state[run->n] = sx_run_model_time(run, run->t_next);
+        sx_machine_evaluate(machine, run->t, run->state, run->next);
+        if (!is_plain(run))
+            break;
+        accept_step(run);
+        run->row++;
+        if (run->observer->row && !report(run, run->t, run->state))
+            return false;
+    }
+    return true;
+}
+
+/* Counts and reports the row that a step has ended on, if it has. */
+static bool arrive(SxRun *run, size_t to)
+{
+    bool updates = run->equations && run->equations->n_updates;
+
+    if (is_stepwise(run)) {
+        run->row = run->t == sx_run_row_time(run, to) ? to : run->row;
+        return true;
+    }
+    if (run->t != sx_run_row_time(run, run->row + 1))
+        return true;
+    run->row++;
+    if ((updates && !sx_events_update(run)) || !report(run, run->t, run->state))
+        return false;
+    return updates || run->stepper != &sx_fixed_stepper || cruise(run, MIN(to, run->row + CRUISE));
+}
+
 static bool take_steps(SxRun *run, size_t to)
 {
-    bool noisy = run->n_normals || run->n_uniforms;
-    bool updates = run->equations && run->equations->n_updates;
-    double paced_at = run->t, end = sx_run_row_time(run, to);
-    size_t held = SX_NONE;
+    double paced_at = run->t;
+    size_t held = SX_NONE, tended = run->row;
 
     for (size_t steps = 1; run->row < to; steps++) {
-        double t_row = sx_run_row_time(run, run->row + 1);
-
-        if (noisy && held != run->row)
+        if (is_noisy(run) && held != run->row)
             sx_run_hold_noise(run, held = run->row);
-        if (!take_step(run, run->lockstep ? t_row : end))
+        if (!take_step(run, sx_run_row_time(run, run->lockstep ? run->row + 1 : to)) ||
+            !arrive(run, to))
             return false;
-        if (run->settings.every_step && !run->lockstep) {
-            run->row = run->t == end ? to : run->row;
-        } else if (run->t == (run->lockstep ? t_row : sx_run_row_time(run, run->row + 1))) {
-            run->row++;
-            if ((updates && !sx_events_update(run)) || !report(run, run->t, run->state))
+        if (steps % CHORES_EVERY == 0 || run->row >= tended + CRUISE) {
+            tended = run->row;
+            if (!do_chores(run, steps, &paced_at))
                 return false;
         }
-        if (steps % CHORES_EVERY == 0 && !do_chores(run, steps, &paced_at))
-            return false;
     }
     return true;
 }
@@ -156,7 +227,7 @@ static void take_up(SxRun *run, size_t row, const double *state)
     run->row = row;
     run->t = sx_run_row_time(run, row);
     run->broken = true;
-    if (run->n_normals || run->n_uniforms)
+    if (is_noisy(run))
         sx_run_hold_noise(run, row);
 }
 
@@ -174,8 +245,8 @@ bool sx_run_begin(SxRun *run, size_t trial, double *state)
     run->key = sx_run_key(run, trial);
     take_up(run, 0, state);
     sx_adaptive_forget(run->adaptive);
-    if (run->history)
-        sx_past_forget(run->history);
+    if (run->past)
+        sx_past_forget(run->past);
 
     size_t culprit = sx_run_find_failure(run, state);
     if (culprit != SX_NONE)
