@@ -254,6 +254,7 @@ static void test_csv_refusals(void)
         {"a,b,c\n1,5,6\n2,8,9\n", "3:1: *square*"},
         {"1,x,3\n4,5,6\n7,8,9\n", "1:3: “x” in row 1, column 2*"},
         {"1,2,3\n4,,6\n7,8,9\n", "2:3: row 2, column 2 is empty*"},
+        {",b,a\na,1,2\nb,3,4\n", "2:1: “a” is row 1 but column 2*"},
         {"1,2\nnan,4\n", "2:1: “nan”*"},
         {"0,5;1.234\n1;2\n", "1:5: *decimal mark*"},
         {"1,2\n3,\"4", "2:3: *"},

@@ -147,12 +147,14 @@ static char find_separator(const char *text)
     return ',';
 }
 
-/* Whether a row holds weights, rather than a title, a header or a note. */
-static bool is_data(const Row *row, size_t most_numbers)
+/* Whether the first row is weights, rather than a title or a header. One number among words is
+ * taken for a title, unless the square needs that row. */
+static bool starts_with_data(Block block, size_t most_numbers)
 {
-    size_t count = count_numbers(row);
+    size_t count = count_numbers(block.rows);
 
-    return count > 1 || (count == 1 && (most_numbers <= 2 || row->cells->len == 1));
+    return count > 1 ||
+           (count == 1 && (block.rows->cells->len == 1 || block.n_rows <= most_numbers));
 }
 
 /* Whether the cells of a row count up from 0 or 1, as the headings of a data frame do. */
@@ -186,6 +188,26 @@ static bool is_margin(Block block, bool headed)
             block.rows->cells->len == block.margin + block.n_rows + 1);
 }
 
+/* Whether the first row numbers the columns. Only row labels beneath its corner can show that. */
+static bool starts_with_numbering(Block block)
+{
+    size_t first = 0;
+
+    while (!is_number(cell_at(block.rows, first)->text))
+        first++;
+    if (first == 0 || block.rows->cells->len - first + 1 != block.n_rows ||
+        !counts_up(block.rows, first))
+        return false;
+    const char *corner = cell_at(block.rows, first - 1)->text,
+               *label = cell_at(block.rows + 1, first - 1)->text;
+    return *label && (!*corner || is_number(label));
+}
+
+static const Row *header_of(Block block, const GArray *rows)
+{
+    return block.rows > &g_array_index(rows, Row, 0) ? block.rows - 1 : NULL;
+}
+
 static Block find_block(const GArray *rows)
 {
     Block block = {(Row *)(void *)rows->data, rows->len};
@@ -193,23 +215,19 @@ static Block find_block(const GArray *rows)
 
     for (size_t i = 0; i < block.n_rows; i++)
         most = MAX(most, count_numbers(&block.rows[i]));
-    while (block.n_rows && !is_data(block.rows, most))
+    while (block.n_rows && !starts_with_data(block, most))
         block = (Block){block.rows + 1, block.n_rows - 1};
     while (block.n_rows && count_numbers(&block.rows[block.n_rows - 1]) == 0)
         block.n_rows--;
     if (block.n_rows == 0)
         return block;
 
-    size_t corner = 0;
-    while (!is_number(cell_at(block.rows, corner)->text))
-        corner++;
-    if (corner > 0 && counts_up(block.rows, corner) &&
-        block.rows->cells->len - corner + 1 == block.n_rows &&
-        (!*cell_at(block.rows, corner - 1)->text ||
-         is_number(cell_at(block.rows + 1, corner - 1)->text)) &&
-        *cell_at(block.rows + 1, corner - 1)->text)
+    bool numbered = starts_with_numbering(block);
+    if (numbered)
         block = (Block){block.rows + 1, block.n_rows - 1};
-    while (is_margin(block, block.rows != (Row *)(void *)rows->data))
+    const Row *header = header_of(block, rows);
+    while (block.margin + 1 < block.rows->cells->len &&
+           is_margin(block, numbered || (header && !*cell_at(header, block.margin)->text)))
         block.margin++;
     return block;
 }
@@ -263,6 +281,29 @@ static bool check_square(Block block, GError **error)
                   width, n);
 }
 
+/* Rows and columns that are labelled alike must come in the same order. A header may lack the
+ * corner. */
+static bool check_order(Block block, const Row *header, GError **error)
+{
+    size_t n = block.n_rows;
+
+    if (!header || block.margin == 0 || header->cells->len < n)
+        return true;
+    for (size_t i = 0, first = header->cells->len - n; i < n; i++) {
+        const Cell *label = cell_at(&block.rows[i], block.margin - 1);
+        if (!*label->text || g_str_equal(label->text, cell_at(header, first + i)->text))
+            continue;
+        for (size_t j = 0; j < n; j++)
+            if (g_str_equal(label->text, cell_at(header, first + j)->text))
+                return refuse(
+                    error, &block.rows[i], label,
+                    _("“%s” is row %zu but column %zu; put the rows and the columns in the "
+                      "same order"),
+                    label->text, i + 1, j + 1);
+    }
+    return true;
+}
+
 /* `marks` collects the decimal marks seen so far. With both, one of them separates thousands. */
 static bool read_entry(const Row *row, const Cell *cell, size_t i, size_t j, unsigned *marks,
                        double *value, GError **error)
@@ -309,7 +350,9 @@ SxValue *sx_matrix_parse_csv(const char *text, GError **error)
             _("there are no rows of numbers; separate entries with commas, semicolons or tabs"));
         return NULL;
     }
-    return check_square(block, error) ? read_block(block, error) : NULL;
+    return check_square(block, error) && check_order(block, header_of(block, rows), error)
+               ? read_block(block, error)
+               : NULL;
 }
 
 SxValue *sx_matrix_load(GFile *file, GError **error)

@@ -38,7 +38,7 @@ static void extent(const SxLayer *layer, SxExtent *extent)
         return;
     for (size_t row = 0; row < layer->result->n_rows; row++) {
         sx_extent_add(extent, stack.x[row], stack.y[row] - 0.2);
-        sx_extent_add(extent, stack.x[row], stack.y[row] + 1);
+        sx_extent_add(extent, stack.x[row], stack.y[row] + (1 + FILL) / 2);
     }
     extent->tight = true;
 }

@@ -13,7 +13,8 @@
 
 enum {
     PADDING = 16, /* the spectrum is sampled this much finer than the span resolves */
-    MIN_CYCLES = 2
+    MIN_CYCLES = 2,
+    MAX_HARMONIC = 4
 };
 
 typedef struct {
@@ -31,10 +32,21 @@ static void taper(const Traces *traces, size_t unit, double *tapered)
         tapered[i] = (x[i + 1] - x[i]) * pow(sin(G_PI * ((double)i + 0.5) / (double)m), 2);
 }
 
+/* The highest local maximum from `low` to `high`, or 0. */
+static size_t highest_peak(const double *power, size_t low, size_t high)
+{
+    size_t best = 0;
+
+    for (size_t f = MAX(low, 1); f <= high; f++)
+        if (power[f] > power[f - 1] && power[f] >= power[f + 1] && power[f] > power[best])
+            best = f;
+    return best;
+}
+
 /* In cycles a frame; 0 if the power only falls with the frequency. */
 static double find_frequency(const Traces *traces)
 {
-    size_t length = (size_t)1 << g_bit_storage(PADDING * traces->n_frames - 1), best = 0;
+    size_t length = (size_t)1 << g_bit_storage(PADDING * traces->n_frames - 1);
     g_autofree double *power = g_new0(double, length / 2), *x = g_new(double, length);
 
     for (size_t unit = 0; unit < traces->n_units; unit++) {
@@ -44,10 +56,22 @@ static double find_frequency(const Traces *traces)
         for (size_t f = 1; f < length / 2; f++)
             power[f] += x[f] * x[f] + x[length - f] * x[length - f];
     }
-    for (size_t f = MIN_CYCLES * length / traces->n_frames; f + 1 < length / 2; f++)
-        if (power[f] > power[f - 1] && power[f] >= power[f + 1] && power[f] > power[best])
+
+    /* Differencing favours the harmonics of a train of pulses, so look beneath the highest peak. */
+    size_t lowest = MIN_CYCLES * length / traces->n_frames;
+    size_t highest = highest_peak(power, lowest, length / 2 - 2), best = highest;
+    for (size_t harmonic = 2; harmonic <= MAX_HARMONIC && highest / harmonic >= lowest;
+         harmonic++) {
+        size_t f =
+            highest_peak(power, highest / harmonic - PADDING / 4, highest / harmonic + PADDING / 4);
+        if (power[f] * (double)(harmonic * harmonic) > power[highest] / 2)
             best = f;
-    return (double)best / (double)length;
+    }
+    if (best == 0)
+        return 0;
+    double rise = power[best] - power[best - 1], fall = power[best] - power[best + 1];
+    return ((double)best + (rise - fall) / (rise + fall) / 2) /
+           (double)length; /* a parabola's top */
 }
 
 static double complex component(const Traces *traces, size_t unit, double frequency)

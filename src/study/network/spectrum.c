@@ -3,7 +3,8 @@
  *   network-kernel     the weights onto the middle unit, against the difference of angles
  *   network-matrix     every weight
  *   network-gains      the eigenvalues of the weights
- *   network-stability  the eigenvalues of the Jacobian, in frames of a run
+ *   network-stability  the eigenvalues of the Jacobian, in frames of a run; with "equilibrium",
+ *                      at the fixed point that the input of each moment would hold
  *
  * The first three take the name of a "connection", and otherwise look at the first. */
 #include "base/number.h"
@@ -210,16 +211,39 @@ static SxResult *gains(SxTask *task)
     return result;
 }
 
+/* Moves `state` to the equilibrium near it for the input at `t`. */
+static bool settle(const SxRecording *recording, double t, double *state)
+{
+    size_t n = recording->system->model->n_variables;
+    double reach = 1 + sx_peak_of(state, n);
+    g_autofree SxRange *ranges = g_new(SxRange, n);
+
+    if (n > MAX_COUPLED)
+        return sx_fail(sx_task_error(recording->task), SX_ERROR_LIMIT,
+                       _("a network's equilibrium is followed for up to %d variables"),
+                       MAX_COUPLED);
+    for (size_t i = 0; i < n; i++)
+        ranges[i] = (SxRange){-reach, reach};
+    SxRegion region = {recording->system, t, ranges,
+                       .cancellable = sx_task_work(recording->task).cancellable};
+    g_autoptr(SxEquilibrium) found = sx_equilibrium_near(&region, state);
+    if (found)
+        memcpy(state, found->state, n * sizeof *state);
+    return found != NULL;
+}
+
 static SxResult *stability(SxTask *task)
 {
     g_auto(SxRecording) recording = {0};
     bool leading = sx_task_boolean(task, "leading", false);
+    bool at_rest = sx_task_boolean(task, "equilibrium", false);
 
     if (!sx_recording_open(&recording, task, 1))
         return NULL;
     size_t n = recording.system->model->n_variables;
     g_autofree double *jacobian = new_matrix(task, n);
     g_autofree double complex *values = g_new0(double complex, n);
+    g_autofree double *rest = g_memdup2(recording.frames[0] + 1, n * sizeof *rest);
     SxResult *result = sx_recording_result(&recording);
 
     sx_result_add_column(result, "t", leading ? SX_COLUMN_NUMBER : SX_COLUMN_KEY);
@@ -227,14 +251,19 @@ static SxResult *stability(SxTask *task)
     for (size_t i = 0; i < recording.n_frames && sx_task_ok(task); i++) {
         const double *frame = recording.frames[i];
 
-        sx_system_jacobian(recording.system, frame[0], frame + 1, jacobian);
+        if (at_rest && !settle(&recording, frame[0], rest)) {
+            sx_result_add_row(result, (double[]){frame[0], NAN, NAN});
+            sx_result_say(result, SX_MESSAGE_WARNING, _("At some times no equilibrium was found"));
+            continue;
+        }
+        sx_system_jacobian(recording.system, frame[0], at_rest ? rest : frame + 1, jacobian);
         if (!eigenvalues(task, jacobian, n, values))
             break;
         for (size_t k = 0; k < (leading ? 1 : n); k++)
             sx_result_add_row(result, (double[]){frame[0], creal(values[k]), cimag(values[k])});
         sx_task_progress(task, (double)(i + 1) / (double)recording.n_frames);
     }
-    if (!leading)
+    if (!leading && recording.n_frames == 1 && !at_rest)
         sx_result_say(result, SX_MESSAGE_FACT, _("The leading eigenvalue has real part %s"),
                       sx_number_short(creal(values[0]), 3).text);
     return result;
