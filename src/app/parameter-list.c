@@ -20,6 +20,7 @@ struct _SxParameterList {
     SxWorkspace *workspace;
     SxValue *plan;       /* one item for each child of `rows` */
     GHashTable *flipped; /* the groups that the user has opened or closed */
+    GtkSizeGroup *units;
     size_t limit;
     bool on_plane; /* a phase plane is on show */
     GtkWidget *search, *rows, *more;
@@ -160,7 +161,7 @@ static GtkWidget *new_row(SxParameterList *self, const SxValue *row)
         return sx_choice_new(self->workspace, parameter);
     if (!group)
         return sx_slider_new(self->workspace, sx_value_string(row, "variable", parameter),
-                             !parameter);
+                             !parameter, self->units);
 
     bool open = sx_value_boolean(row, "open", true) != g_hash_table_contains(self->flipped, group);
     GtkWidget *fold = sx_fold_new(sx_translate(group), open);
@@ -274,6 +275,7 @@ static void finalize(GObject *object)
 {
     sx_value_unref(SX_PARAMETER_LIST(object)->plan);
     g_hash_table_unref(SX_PARAMETER_LIST(object)->flipped);
+    g_object_unref(SX_PARAMETER_LIST(object)->units);
     G_OBJECT_CLASS(sx_parameter_list_parent_class)->finalize(object);
 }
 
@@ -287,6 +289,7 @@ static void sx_parameter_list_init(SxParameterList *self)
     self->flipped = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     self->search =
         g_object_new(GTK_TYPE_SEARCH_ENTRY, "placeholder-text", _("Search parameters"), NULL);
+    self->units = gtk_size_group_new(GTK_SIZE_GROUP_HORIZONTAL);
     self->rows = gtk_box_new(GTK_ORIENTATION_VERTICAL, 0);
     self->more = g_object_new(GTK_TYPE_BUTTON, "has-frame", FALSE, NULL);
     sx_widget_set_label(self->search, _("Search parameters"));

@@ -55,7 +55,7 @@ static void update(SxPresetList *self, SxWorkspace *workspace)
     GtkWidget *button = gtk_widget_get_first_child(self->buttons);
     for (size_t i = 0; button; i++, button = gtk_widget_get_next_sibling(button))
         sx_widget_set_style(button, "current", holds && sx_value_at(presets, i) == applied);
-    /* The note stays when a slider leaves the preset, or the slider would jump under the hand. */
+    /* The note stays when a slider leaves the preset, for it may say to move one. */
     sx_label_show(GTK_LABEL(self->note), sx_text_at(applied, "note", NULL));
 }
 

@@ -8,8 +8,8 @@ typedef struct {
 } Section;
 
 static const Section sections[] = {
-    {N_("Presets"), sx_preset_list_new},
     {N_("Parameters"), sx_parameter_list_new},
+    {N_("Presets"), sx_preset_list_new},
     {N_("Equations"), sx_maths_view_new, "win.edit-equations", N_("Edit Equations")},
     {N_("Findings"), sx_fact_list_new},
     {N_("Notes"), sx_notes_view_new, "win.edit-notes", N_("Edit Notes")},

@@ -4,6 +4,7 @@
 
 #include "base/number.h"
 
+#define LONGEST_SYMBOL 3 /* in bytes; a longer name is set as a word */
 #define LOG_DIGITS 3
 #define DRAG_STEPS 500
 #define KEY_STEPS 100
@@ -120,12 +121,14 @@ static void update_names(SxSlider *self)
     g_autofree char *symbol = sx_name_symbol(document_of(self), self->name);
     g_autofree char *plain = sx_label_plain(symbol);
     const char *label = sx_text_at(entry_of(self), "label", NULL);
+    const char *unit = sx_name_unit(document_of(self), self->name);
     g_autofree char *plain_label = label ? sx_label_plain(label) : NULL;
     g_autofree char *spoken = g_strjoin(" ", plain, plain_label, NULL);
 
     sx_label_show(self->symbol, symbol);
     sx_label_show(self->label, label ? label : " ");
-    sx_label_show(self->unit, sx_name_unit(document_of(self), self->name));
+    sx_label_show(self->unit, unit ? unit : " ");
+    sx_widget_set_style(self->symbol, "word", strcspn(symbol, "_^") > LONGEST_SYMBOL);
     gtk_widget_set_tooltip_text(GTK_WIDGET(self->label), plain_label);
     sx_widget_set_label(self->scale, spoken);
     name_control(self->field, _("%s value"), plain);
@@ -318,13 +321,14 @@ static void prepare_popover(GtkMenuButton *button, gpointer data)
     gtk_check_button_set_active(self->pin, sx_value_boolean(entry_of(self), "pinned", false));
 }
 
-GtkWidget *sx_slider_new(SxWorkspace *workspace, const char *name, bool frozen)
+GtkWidget *sx_slider_new(SxWorkspace *workspace, const char *name, bool frozen, GtkSizeGroup *units)
 {
     SxSlider *self = g_object_new(SX_TYPE_SLIDER, NULL);
 
     self->workspace = g_object_ref(workspace);
     self->name = g_strdup(name);
     self->frozen = frozen;
+    gtk_size_group_add_widget(units, GTK_WIDGET(self->unit));
     update_names(self);
     update_value(self);
     sx_slider_init_diagram(self);

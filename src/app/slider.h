@@ -8,7 +8,8 @@
 #define SX_TYPE_SLIDER (sx_slider_get_type())
 G_DECLARE_FINAL_TYPE(SxSlider, sx_slider, SX, SLIDER, GtkBox)
 
-GtkWidget *sx_slider_new(SxWorkspace *workspace, const char *name, bool frozen);
+/* `units` makes the units of several rows equally wide, so that their values line up. */
+GtkWidget *sx_slider_new(SxWorkspace *workspace, const char *name, bool frozen, GtkSizeGroup *units);
 
 /* The row of a parameter that has "choices", or is a "switch". */
 GtkWidget *sx_choice_new(SxWorkspace *workspace, const char *name);

@@ -104,13 +104,18 @@ static bool is_settled(gpointer data)
     return true;
 }
 
-void sx_harness_settle(SxHarness *harness)
+void sx_harness_await_frame(SxHarness *harness)
 {
     GdkFrameClock *clock = gtk_widget_get_frame_clock(GTK_WIDGET(harness->window));
 
-    sx_harness_wait(is_settled, harness, "the pictures");
     gdk_frame_clock_request_phase(clock, GDK_FRAME_CLOCK_PHASE_AFTER_PAINT);
     wait_for_signal(clock, "after-paint");
+}
+
+void sx_harness_settle(SxHarness *harness)
+{
+    sx_harness_wait(is_settled, harness, "the pictures");
+    sx_harness_await_frame(harness);
 }
 
 void sx_harness_act(SxHarness *harness, const char *name, const char *parameter)

@@ -25,6 +25,9 @@ void sx_harness_pause(unsigned milliseconds);
 /* Opens a lesson or a file, and waits until it is the workspace's. */
 void sx_harness_open(SxHarness *harness, const char *source);
 
+/* Waits until the next frame has been painted. */
+void sx_harness_await_frame(SxHarness *harness);
+
 /* Waits until each panel on show has a picture of the document as it is, and that is painted. */
 void sx_harness_settle(SxHarness *harness);
 

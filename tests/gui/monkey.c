@@ -115,15 +115,9 @@ static void on_toplevels_changed(void)
 
 static void drain_events(void)
 {
-    GdkDisplay *display = gdk_display_get_default();
-    GdkFrameClock *clock = gtk_widget_get_frame_clock(GTK_WIDGET(harness.window));
-
-    gdk_display_sync(display);
-    for (gint64 frame = gdk_frame_clock_get_frame_counter(clock);
-         gdk_frame_clock_get_frame_counter(clock) < frame + 2;) {
-        gdk_frame_clock_request_phase(clock, GDK_FRAME_CLOCK_PHASE_UPDATE);
-        sx_harness_pause(10);
-    }
+    gdk_display_sync(gdk_display_get_default());
+    for (int i = 0; i < 2; i++)
+        sx_harness_await_frame(&harness);
 }
 
 /* Returns the number of steps. */

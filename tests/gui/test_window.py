@@ -1,0 +1,139 @@
+"""Uses the real window with the mouse and the keyboard. Usage: test_window.py PROGRAM [TEST]..."""
+
+import json
+import signal
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+from typing import Any, Callable
+
+from driver import PATIENCE, Node, Program, until, xdotool
+
+PROGRAM = str(Path(sys.argv.pop(1)).resolve())
+
+PITCHFORK = "par a=1\nx' = a*x - x^3\ny' = -y\ninit x=0.5, y=1\n@ xp=x, yp=y, xlo=-2, xhi=2\n"
+
+DOCUMENT = {
+    "format": "separatrix", "version": 1, "title": "Pitchfork",
+    "models": [{"id": "model", "text": ["x' = a*x - x^3", "y' = -y"]}],
+    "parameters": {"a": 1},
+    "ranges": {"a": [-2, 2], "x": [-2, 2], "y": [-2, 2]},
+    "starts": [{"x": 1.5, "y": 1.5}],
+    "panels": [{"id": "plane", "plot": "phase-plane"}],
+}
+
+
+def value_of(slider: Node) -> float:
+    return float(slider.queryValue().currentValue)
+
+
+class WindowTest(unittest.TestCase):
+    def setUp(self) -> None:
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.home = Path(folder.name)
+        self.file = self.home / "work.sepx"
+        self.file.write_text(json.dumps(DOCUMENT), "utf-8")
+
+    def start(self, *arguments: object) -> Program:
+        program = Program(PROGRAM, self.home, *arguments)
+        self.addCleanup(self.finish, program)
+        return program
+
+    def finish(self, program: Program) -> None:
+        if program.process.returncode is None:
+            self.assertEqual(program.stop(), 0)
+
+    def expect_equilibria(self, program: Program, saddles: int, stable: int) -> None:
+        def count() -> tuple[int, int]:
+            facts = [name.lower() for name in program.names("label") if "λ" in name]
+            return (sum("saddle" in fact for fact in facts),
+                    sum("stable" in fact and "unstable" not in fact for fact in facts))
+        until(lambda: count() == (saddles, stable), f"{saddles} saddles and {stable} stable")
+
+    def expect_saved(self, check: Callable[[Any], object], what: str) -> Any:
+        def saved() -> Any:
+            xdotool("key", "ctrl+s")
+            document = json.loads(self.file.read_text("utf-8"))
+            return check(document) and document
+        return until(saved, what)
+
+    def test_first_start(self) -> None:
+        program = self.start()
+        program.find("image", "Phase plane")
+        self.expect_equilibria(program, saddles=1, stable=2)
+        program.find("push button", "Play")
+        for name in "Iτσ":
+            program.find("slider", name)
+
+        weight = program.find("slider", "w")
+        self.assertEqual(value_of(weight), -0.1)
+        program.drag(weight, (0.1, 0.5), (0.9, 0.5))
+        until(lambda: value_of(weight) > -0.1, "w to rise")
+        xdotool("key", "ctrl+z")
+        until(lambda: value_of(weight) == -0.1, "one undo to take the drag back")
+
+        program.click(program.find("text", "w value"))
+        xdotool("key", "ctrl+a", "type", "0\n")
+        self.expect_equilibria(program, saddles=0, stable=1)
+        program.click(program.find("push button", "Reset w"))
+        self.expect_equilibria(program, saddles=1, stable=2)
+
+        clock = program.find("slider", "Time")
+        self.assertEqual(value_of(clock), 0)
+        program.click(program.find("push button", "Play"))
+        until(lambda: value_of(clock) > 0, "time to run")
+
+    def test_starts_and_panels(self) -> None:
+        program = self.start(self.file)
+        plane = program.find("image", "Phase plane")
+        self.expect_equilibria(program, saddles=1, stable=2)
+
+        program.click(plane, 0.3, 0.7)
+        first = self.expect_saved(lambda d: len(d["starts"]) == 2, "a new start")["starts"][1]
+        self.assertLess(max(first["x"], first["y"]), 0)
+        program.drag(plane, (0.3, 0.7), (0.8, 0.7))
+        self.expect_saved(lambda d: d["starts"][1]["x"] > 0, "the start to follow the mouse")
+        program.click(plane, 0.8, 0.7, button=3)
+        self.expect_saved(lambda d: len(d["starts"]) == 1, "the start to go")
+        xdotool("key", *["Left"] * 5, "Return")
+        self.expect_saved(lambda d: len(d["starts"]) == 2, "a start from the keyboard")
+
+        program.click(program.find("push button", "Bifurcation diagram for a"))
+        program.find("image", "Bifurcation diagram")
+        slider = program.find("slider", "a")
+        until(lambda: "Bifurcations" in slider.description, "the pitchfork on the slider")
+        program.click(program.find("push button", "Enlarge"))
+        until(lambda: program.names("image").count("Bifurcation diagram") == 0, "one panel")
+
+    def test_file_and_editor(self) -> None:
+        model = self.home / "model.ode"
+        model.write_text(PITCHFORK, "utf-8")
+        program = self.start(model.name, "--set", "a=-1")
+        self.expect_equilibria(program, saddles=0, stable=1)
+
+        model.write_text(PITCHFORK.replace("= -y", "= y"), "utf-8")
+        self.expect_equilibria(program, saddles=1, stable=0)
+
+        xdotool("key", "ctrl+e", "sleep", 0.3, "key", "ctrl+End", "type", "par b=2\n")
+        self.assertEqual(value_of(program.find("slider", "b")), 2)
+
+    def test_recovery_and_closing(self) -> None:
+        program = self.start(self.file)
+        program.find("slider", "a").queryValue().currentValue = 0.25
+        until(lambda: list(self.home.glob("separatrix/recovery/*.sepx")), "a copy")
+        program.stop(signal.SIGKILL)
+
+        program = self.start()
+        program.click(program.find("push button", "Restore"))
+        self.assertEqual(value_of(program.find("slider", "a")), 0.25)
+        xdotool("key", "ctrl+q")
+        program.press(program.find("push button", "Save"))
+        self.assertEqual(program.process.wait(PATIENCE), 0)
+        self.assertEqual(json.loads(self.file.read_text("utf-8"))["parameters"], {"a": 0.25})
+        self.assertEqual(list(self.home.glob("separatrix/recovery/*")), [])
+
+
+if __name__ == "__main__":
+    unittest.main(verbosity=2)
