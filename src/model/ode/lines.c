@@ -241,6 +241,9 @@ static bool expand(Reader *reader, SxSpan code, const Range *array, long k, Buff
         buffer_append(expanded, before);
         append_number(expanded, value, before.places[before.length]);
     }
+    if (sx_span_find(code, "[") < code.length)
+        return sx_fail_at(reader->error, code.places[sx_span_find(code, "[")],
+                          _("this “[” is never closed"));
     buffer_append(expanded, code);
     return true;
 }
