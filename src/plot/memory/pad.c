@@ -19,6 +19,20 @@ enum {
     IMAGE_SIDE = 32
 };
 
+static char *describe(const SxLayer *layer, const SxAlbum *album, size_t flipped)
+{
+    const char *edited = sx_pictures_edited(layer->document);
+    bool blank = true;
+
+    for (size_t i = 0; i < album->size; i++)
+        blank &= sx_album_tile(album, DRAWN)[i] < 0;
+    if (edited)
+        return g_strdup_printf(_("Editing %s; Store to finish"), edited);
+    if (flipped)
+        return g_strdup_printf(_("%zu of %zu cells flipped"), flipped, album->size);
+    return g_strdup(blank ? _("Draw something, then store it") : _("Drag to draw"));
+}
+
 static void draw(const SxLayer *layer, SxCanvas *canvas)
 {
     SxAlbum album = sx_album_open(layer->result);
@@ -40,15 +54,12 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
 
     SxRect rect = sx_tile_place(layer, album.grid);
     const char *edited = sx_pictures_edited(layer->document);
-    g_autofree char *caption =
-        edited ? g_strdup_printf(_("Editing %s; Store to finish"), edited)
-               : g_strdup_printf(_("%zu of %zu cells flipped"), flipped, album.size);
+    g_autofree char *caption = describe(layer, &album, flipped);
     sx_tile_paint(canvas, rect, album.grid, colours);
     if (edited)
         sx_tile_outline(canvas, rect, sx_theme_series(theme, 0), 3);
-    if (edited || flipped)
-        sx_tile_caption(canvas, layer, rect, caption,
-                        edited ? sx_theme_series(theme, 0) : theme->muted);
+    sx_tile_caption(canvas, layer, rect, caption,
+                    edited ? sx_theme_series(theme, 0) : theme->muted);
 }
 
 static void draw_live(const SxLayer *layer, SxCanvas *canvas, const SxMoment *moment)
@@ -153,4 +164,5 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
     }
 }
 
-const SxMark sx_pad_mark = {.name = "pad", .draw = draw, .draw_live = draw_live, .gesture = gesture};
+const SxMark sx_pad_mark = {
+    .name = "pad", .draw = draw, .draw_live = draw_live, .gesture = gesture};

@@ -58,10 +58,9 @@ static void tell_ending(SxResult *album, const SxSubject *subject, const SxHisto
     if (!exact && subject->patterns->count > 0 && 5 * settled > 4 * history->count)
         text = g_strdup_printf(_("%s, still changing"), name);
     else if (ending.n_parts == 1 && !exact)
-        text = g_strdup_printf(
-            g_dngettext(GETTEXT_PACKAGE, "%s, with %zu cell wrong", "%s, with %zu cells wrong",
-                        ending.wrong),
-            name, ending.wrong);
+        text = g_strdup_printf(g_dngettext(GETTEXT_PACKAGE, "%s, with %zu cell wrong",
+                                           "%s, with %zu cells wrong", ending.wrong),
+                               name, ending.wrong);
     else
         text = g_steal_pointer(&name);
 
@@ -95,7 +94,12 @@ static SxResult *run_recall(SxTask *task)
     SxResult *album = sx_album_new(subject.patterns->grid);
     const SxColumn *times = sx_result_add_column(album, "t", SX_COLUMN_NUMBER);
     const SxColumn *states = sx_result_add_column(album, "state", SX_COLUMN_NUMBER);
-    for (size_t row = 0; row < history.count && row / stride <= steps; row += stride) {
+    size_t n_tiles = MIN((history.count - 1) / stride, steps) + 1;
+
+    /* Room for all at once: growing tile by tile took longer than the recall itself. */
+    sx_result_resize(album, n_tiles * subject.size);
+    sx_result_resize(album, 0);
+    for (size_t row = 0; row < n_tiles * stride; row += stride) {
         size_t first = album->n_rows;
         double *values = sx_album_add(
             album, sx_value_new_object("t", sx_value_new_number(history.times[row]), NULL));
