@@ -1,5 +1,9 @@
 #include "expr/kernel.h"
 
+#ifdef SX_HAVE_X86_KERNELS
+#include <sys/platform/x86.h>
+#endif
+
 struct SxLanes {
     SxTape *tape;
     const SxKernel *kernel;
@@ -8,12 +12,13 @@ struct SxLanes {
     bool stale; /* the prelude must run again */
 };
 
+/* glibc is asked, so that its tunables can mask a feature here and in libmvec alike. */
 const SxKernel *sx_kernel_get(size_t n)
 {
 #ifdef SX_HAVE_X86_KERNELS
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && n-- == 0)
+    if (CPU_FEATURE_ACTIVE(AVX512F) && CPU_FEATURE_ACTIVE(AVX512DQ) && n-- == 0)
         return &sx_kernel_avx512;
-    if (__builtin_cpu_supports("avx2") && n-- == 0)
+    if (CPU_FEATURE_ACTIVE(AVX2) && n-- == 0)
         return &sx_kernel_avx2;
 #endif
     return n == 0 ? &sx_kernel_portable : NULL;

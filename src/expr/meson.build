@@ -5,7 +5,7 @@ expr_args = []
 kernels = []
 
 # The vector interpreter is compiled once more for each wider vector, and chosen at run time.
-if host_machine.cpu_family() == 'x86_64' and get_option('wide_vectors')
+if get_option('wide_vectors') and host_machine.cpu_family() == 'x86_64' and cc.has_header('sys/platform/x86.h')
   mvec_dep = cc.find_library('mvec', required: false)
   if mvec_dep.found() and cc.has_function('_ZGVdN4v_tanh', dependencies: mvec_dep)
     expr_deps += mvec_dep
