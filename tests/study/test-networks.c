@@ -154,6 +154,17 @@ static void test_live(void)
     g_autoptr(SxResult) profile = sx_study_run(&live.runner, live.document, spec, NULL, NULL);
     sx_assert_near(sx_test_cell(profile, "v", 32), 25.1867, 1e-4);
 
+    /* Only a reset lets an input on the silent side win. */
+    sx_test_patch(&live.document,
+                  "{`models`: {`ring`: {`profiles`: {`h`: `2 + sin(theta)^3*(sin(theta) > 0)`}}}}");
+    play(&live, 1000);
+    sx_assert_near(sx_test_cell(live.summary, "angle", 0), -90, 1);
+    sx_test_patch(&live.document, "{`live`: {`resets`: 1}}");
+    sx_assert_near(play(&live, 0), 0, 0);
+    play(&live, 1000);
+    sx_assert_near(sx_test_cell(live.summary, "angle", 0), 90, 1e-6);
+
+    sx_test_patch(&live.document, "{`models`: {`ring`: {`profiles`: {`h`: `1`}}}}");
     set(&live.document, "lambda1", 3);
     g_assert_true(isfinite(play(&live, 50000)));
     g_assert_true(warns(live.summary, "unstable"));

@@ -154,6 +154,9 @@ static bool check_unit(const SxModel *unit, GError **error)
 {
     const SxEquations *equations = unit->equations;
 
+    if (unit->n_variables == 0)
+        return sx_fail(error, SX_ERROR_INVALID,
+                       _("a network needs at least one differential equation"));
     if (equations->n_normals || equations->n_uniforms)
         return sx_fail(error, SX_ERROR_INVALID,
                        _("write xi for a network's white noise: each unit has its own"));
@@ -179,24 +182,32 @@ static void add_statement(GArray *statements, const char *left, const char *righ
     g_array_append_val(statements, statement);
 }
 
-/* Shows a connection as a product of its weights and what it carries, and its kernel. */
-static void state_connections(SxNetwork *network, GArray *statements)
+/* The name of the text's function, if a kernel is only a call of it. */
+static char *kernel_name(const char *kernel)
+{
+    g_autoptr(SxSyntax) call = kernel ? sx_syntax_parse(kernel, NULL) : NULL;
+    bool plain = call && call->kind == SX_SYNTAX_CALL && !sx_builtin_exists(call->name) &&
+                 call->n_operands == 1 && call->operands[0]->kind == SX_SYNTAX_NAME;
+
+    return plain ? g_strdup(call->name) : NULL;
+}
+
+/* Shows a connection as the product of its weights and what it carries, then any kernel. */
+static void state_connection(const SxNetwork *network, size_t index, GArray *statements)
 {
     const SxNetworkShape *shape = &network->shape;
+    const SxValue *spec = sx_value_at(sx_value_member(network->spec, "connections"), index);
+    const char *kernel = sx_value_string(spec, "kernel", NULL);
+    g_autofree char *named = kernel_name(kernel);
+    g_autofree char *unnamed =
+        shape->n_connections > 1 ? g_strdup_printf("W%zu", index + 1) : g_strdup("W");
+    g_autofree char *function = g_strdup_printf("%s(theta)", unnamed);
+    g_autofree char *product = g_strdup_printf("%s*(%s)", named ? named : unnamed,
+                                               sx_value_string(spec, "of", shape->populations[0]));
 
-    for (size_t i = 0; i < shape->n_connections; i++) {
-        const SxValue *spec = sx_value_at(sx_value_member(network->spec, "connections"), i);
-        const char *kernel = sx_value_string(spec, "kernel", NULL);
-        g_autofree char *weights =
-            shape->n_connections > 1 ? g_strdup_printf("W%zu", i + 1) : g_strdup("W");
-        g_autofree char *function = g_strdup_printf("%s(theta)", weights);
-        g_autofree char *product =
-            g_strdup_printf("%s*(%s)", weights, sx_value_string(spec, "of", shape->populations[0]));
-
-        add_statement(statements, shape->connections[i], product);
-        if (kernel)
-            add_statement(statements, function, kernel);
-    }
+    add_statement(statements, shape->connections[index], product);
+    if (kernel && !named)
+        add_statement(statements, function, kernel);
 }
 
 static void describe(SxNetwork *network)
@@ -217,8 +228,8 @@ static void describe(SxNetwork *network)
     model->suggestions = sx_value_ref(unit->suggestions);
     sx_value_set(&model->suggestions, NULL, "axes");
     model->statements = g_steal_pointer(&unit->statements);
-    if (model->statements)
-        state_connections(network, model->statements);
+    for (size_t i = 0; model->statements && i < network->shape.n_connections; i++)
+        state_connection(network, i, model->statements);
 }
 
 static bool assemble(SxNetwork *network, const SxModelSource *source, GError **error)

@@ -3,7 +3,8 @@
  * "profile" is the path of the profile in the document, and `y` the column that shows it. Each bump
  * has a handle: a drag moves and scales it, with Shift widens it, and a right click removes it.
  * Elsewhere the tool "bump" adds one, and any other tool draws freehand. The first stroke turns
- * what is on show into a drawing, so the curve always goes where the pointer does. */
+ * what is on show into a drawing, so the curve always goes where the pointer does. The action
+ * "reset" returns a live network to its initial state. */
 #include "model/rate/network.h"
 #include "plot/network/frame.h"
 
@@ -276,6 +277,16 @@ static bool press(const SxLayer *layer, const Curve *curve, SxGesture *gesture)
     return true;
 }
 
+/* A live run notices that the count has changed. */
+static bool reset(SxGesture *gesture)
+{
+    double count = sx_value_number(*gesture->document, "live/resets", 0);
+
+    sx_value_set(gesture->document, sx_value_new_number(count + 1), "live/resets");
+    gesture->playback = SX_PLAYBACK_PLAY;
+    return true;
+}
+
 static bool gesture(const SxLayer *layer, SxGesture *gesture)
 {
     g_auto(Curve) curve = {0};
@@ -294,6 +305,8 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
         else if (gesture->memo)
             stroke(layer, &curve, gesture, gesture->last_x, gesture->last_y);
         return true;
+    case SX_GESTURE_ACTION:
+        return g_strcmp0(gesture->name, "reset") == 0 && reset(gesture);
     default:
         return gesture->kind == SX_GESTURE_RELEASE;
     }

@@ -30,6 +30,7 @@ typedef struct {
 
     SxResult *result;
     double *state, t;
+    double resets;       /* how often the user has sent a live run back to its initial state */
     double cleared;      /* the peak at which it was last found bounded */
     const char *runaway; /* why it grows without bound, if it does */
 } Run;
@@ -43,7 +44,7 @@ static void add_frame(Run *run, double t, const double *state)
     memcpy(run->result->columns[0]->values + end + 1, state, (run->width - 1) * sizeof *state);
 }
 
-static const double *frame_at(const Run *run, size_t index)
+static double *frame_at(const Run *run, size_t index)
 {
     return run->result->columns[0]->values + index * run->width;
 }
@@ -109,13 +110,18 @@ static void watch_growth(Run *run)
     run->cleared = MIN(run->cleared, peak);
 }
 
+static bool start(Run *run)
+{
+    return sx_system_start(run->system, sx_task_get(run->task, "starts/0"), 0, run->state,
+                           sx_task_error(run->task));
+}
+
 static void run_from_start(Run *run)
 {
     sx_result_resize(run->result, 0);
     run->t = run->settings.t_start;
     run->runaway = NULL;
-    if (!sx_system_start(run->system, sx_task_get(run->task, "starts/0"), 0, run->state,
-                         sx_task_error(run->task)))
+    if (!start(run))
         return;
     advance(run, run->settings.t_end);
 
@@ -150,6 +156,12 @@ static bool carry_on(Run *run, const SxResult *previous, const SxValue *network,
     double now = previous->columns[0]->values[previous->n_rows - run->width];
 
     take_over(run, previous, now + elapsed - window);
+    if (run->resets > sx_value_number(previous->details, "resets", 0)) {
+        if (run->runaway || !start(run))
+            return false;
+        memcpy(frame_at(run, count_frames(run) - 1) + 1, run->state,
+               (run->width - 1) * sizeof *run->state);
+    }
     if (run->runaway && !sx_value_equal(network, sx_value_member(previous->details, "network")) &&
         !(run->runaway = diagnose(run)))
         return false;
@@ -183,16 +195,19 @@ static void run_live(Run *run)
         sx_value_new_object("models", sx_value_ref(sx_task_get(run->task, "models")), "parameters",
                             sx_value_ref(sx_task_get(run->task, "parameters")), NULL);
 
+    double resets = sx_task_number(run->task, "live/resets", 0);
+    run->resets = MAX(resets, clock > 0 ? sx_value_number(past, "resets", 0) : 0);
+
     /* A panel may ask with a snapshot that is a little older than the last panel's. */
     bool continues =
         clock > 0 && elapsed > -window / 2 && sx_value_equal(epoch, sx_value_member(past, "epoch"));
     if (!continues || !previous || !carry_on(run, previous, network, CLAMP(elapsed, 0, window)))
         run_from_start(run);
-    run->result->details =
-        sx_value_new_object("epoch", epoch, "network", network, "clock",
-                            sx_value_new_number(continues ? clock - MIN(elapsed, 0) : clock),
-                            "cleared", sx_value_new_number(run->cleared), "runaway",
-                            run->runaway ? sx_value_new_string(run->runaway) : NULL, NULL);
+    run->result->details = sx_value_new_object(
+        "epoch", epoch, "network", network, "resets", sx_value_new_number(run->resets), "clock",
+        sx_value_new_number(continues ? clock - MIN(elapsed, 0) : clock), "cleared",
+        sx_value_new_number(run->cleared), "runaway",
+        run->runaway ? sx_value_new_string(run->runaway) : NULL, NULL);
 }
 
 /* Fits a live run's window to a whole number of frames. */
