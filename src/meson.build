@@ -8,3 +8,5 @@ subdir('document')
 subdir('plot')
 subdir('cli')
 subdir('app')
+
+alias_target('programs', cli, app)

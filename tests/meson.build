@@ -19,7 +19,7 @@ foreach source : run_command(list_files, meson.current_source_dir(), '*/test-*.c
   suite = fs.parent(source)
   name = suite + '-' + fs.stem(source).substring(5)
   test(name, executable(name, source, dependencies: support_dep),
-    suite: suite, env: test_env, protocol: 'tap', timeout: 240)
+    suite: suite, env: test_env, protocol: 'tap', depends: cli, timeout: 240)
 endforeach
 
 foreach source : run_command(list_files, meson.current_source_dir(), 'bench/bench-*.c', check: true).stdout().split()

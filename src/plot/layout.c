@@ -18,7 +18,8 @@ static SxRect part_of(SxRect rect, bool across, double from, double to, double g
 
 static double weight_of(const Layout *layout, const SxValue *id)
 {
-    const SxValue *panel = sx_value_member(sx_value_member(layout->document, "panels"), sx_value_string(id, NULL, ""));
+    const SxValue *panel =
+        sx_value_member(sx_value_member(layout->document, "panels"), sx_value_string(id, NULL, ""));
     double weight = sx_value_number(panel, "weight", 1);
 
     return CLAMP(weight, 0.1, 10);
@@ -40,7 +41,8 @@ static void fill(Layout *layout, const SxValue *ids, SxRect rect, bool across)
 }
 
 /* The share that the first of two regions takes; all or nothing if one is empty. */
-static double share(const SxValue *view, const char *member, double fallback, size_t first, size_t second)
+static double share(const SxValue *view, const char *member, double fallback, size_t first,
+                    size_t second)
 {
     double given = sx_value_number(view, member, fallback);
 
@@ -52,8 +54,17 @@ GArray *sx_layout_view(const SxValue *document, const SxValue *view, SxRect boun
     Layout layout = {document, g_array_new(false, false, sizeof(SxSlot)), round(gap)};
     const SxValue *large = sx_value_member(view, "main"), *side = sx_value_member(view, "side");
     const SxValue *below = sx_value_member(view, "below");
+
+    /* Where there is little more width than height, a column of companions becomes a row. */
+    if (bounds.width < 1.2 * bounds.height && sx_value_length(large) == 1 &&
+        sx_value_length(below) == 0 && sx_value_length(side) == 2) {
+        below = side;
+        side = NULL;
+    }
+
     double split = share(view, "split", 0.6, sx_value_length(large), sx_value_length(side));
-    double top = share(view, "top", 0.66, sx_value_length(large) + sx_value_length(side), sx_value_length(below));
+    double top = share(view, "top", 0.66, sx_value_length(large) + sx_value_length(side),
+                       sx_value_length(below));
 
     bounds = (SxRect){round(bounds.x), round(bounds.y), floor(bounds.width), floor(bounds.height)};
     SxRect upper = part_of(bounds, false, 0, top, layout.gap);
