@@ -115,7 +115,7 @@ double sx_events_locate(SxRun *run)
 
     for (size_t row = run->row + 1; far.fraction < 1; row++) {
         double near = far.fraction, t = sx_run_row_time(run, row);
-        bool inside = run->direction * (run->t_next - t) > 0;
+        bool inside = !run->settings.every_step && run->direction * (run->t_next - t) > 0;
 
         far.fraction = inside ? fmin((t - run->t) / run->length, 1 - DBL_EPSILON) : 1;
         if (inside)

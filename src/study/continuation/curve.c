@@ -155,6 +155,11 @@ bool sx_curve_reverse(SxCurve *curve, SxCurvePoint *point)
     return sx_curve_correct(curve, point);
 }
 
+static double sharpest_turn(const SxCurve *curve, double length)
+{
+    return length < curve->rough_step ? 1.2 : curve->sharpest_turn;
+}
+
 /* A step of `length` along the tangent, or a shorter one to the end of a parameter's range. */
 static SxCurvePoint *step_from(SxCurve *curve, const SxCurvePoint *from, double length, bool *last)
 {
@@ -178,7 +183,7 @@ static SxCurvePoint *step_from(SxCurve *curve, const SxCurvePoint *from, double 
     if (!sx_curve_correct(curve, to))
         return NULL;
 
-    double least = length < curve->rough_step ? 0.3 : cos(curve->sharpest_turn);
+    double least = cos(sharpest_turn(curve, length));
     for (size_t i = curve->size - curve->n_parameters; i < curve->size; i++)
         if (fabs(to->u[i] - 0.5) > 0.5 + curve->resolution)
             return NULL;
@@ -251,8 +256,9 @@ static double next_length(const SxCurve *curve, const SxCurvePoint *from, const 
                           double length)
 {
     double turn = acos(fmin(dot(curve, from->tangent, to->tangent), 1));
-    double growth = CLAMP(0.6 * curve->sharpest_turn / turn, 0.7, to->iterations > 4 ? 1.0 : 2.0);
-    double next = length < curve->rough_step ? 2 * length : growth * length;
+    double growth =
+        CLAMP(0.6 * sharpest_turn(curve, length) / turn, 0.7, to->iterations > 5 ? 1.0 : 2.0);
+    double next = growth * length;
 
     if (from->regime == to->regime && to->clearance < from->clearance) {
         double left = length / expm1(from->clearance - to->clearance);
@@ -262,10 +268,10 @@ static double next_length(const SxCurve *curve, const SxCurvePoint *from, const 
 }
 
 /* Whether the point is at the end of a parameter's range, and facing out. */
-static bool is_leaving(const SxCurve *curve, const SxCurvePoint *point, double slack)
+static bool is_leaving(const SxCurve *curve, const SxCurvePoint *point)
 {
     for (size_t i = curve->size - curve->n_parameters; i < curve->size; i++)
-        if (fabs(point->u[i] - 0.5) >= 0.5 - slack && (point->u[i] - 0.5) * point->tangent[i] > 0)
+        if (fabs(point->u[i] - 0.5) >= 0.5 - 1e-12 && (point->u[i] - 0.5) * point->tangent[i] > 0)
             return true;
     return false;
 }
@@ -301,20 +307,18 @@ SxTraceEnd sx_curve_trace(SxCurve *curve, const SxCurvePoint *start)
     g_autofree SxCurvePoint *from = sx_curve_point_copy(curve, start);
     double length = curve->longest_step / 8;
 
-    for (size_t step = 0; step < curve->max_steps; step++) {
+    for (; curve->steps_left > 0; curve->steps_left--) {
         g_autoptr(GPtrArray) chain = g_ptr_array_new_with_free_func(g_free);
         SxLink link = SX_LINK_STEP;
         bool last;
 
-        if (is_leaving(curve, from, 1e-12))
+        if (is_leaving(curve, from))
             return SX_TRACE_LEFT;
         curve->kind->prepare(curve, from);
         length = fmax(fmin(length, curve->longest_step), curve->resolution);
         SxCurvePoint *to = advance(curve, from, &length, chain, &last);
         if (!to && g_cancellable_is_cancelled(curve->cancellable))
             return SX_TRACE_STOPPED;
-        if (!to && is_leaving(curve, from, 1e-4))
-            return SX_TRACE_LEFT; /* the model fails at the very end, as at τ = 0 */
         if (!to) {
             link = SX_LINK_CORNER;
             length = curve->longest_step / 100;

@@ -56,7 +56,7 @@ struct SxCurve {
     double longest_step;
     double sharpest_turn; /* of the tangent in one step, in radians */
     double rough_step;    /* a step shorter than this may turn much more */
-    size_t max_steps;
+    size_t steps_left;    /* for all the traces to come */
 };
 
 typedef enum {

@@ -9,9 +9,10 @@
 #define ESCAPE_AMPLITUDE 100
 #define LONGEST_STEP 0.03
 
-/* How near to the unit circle a multiplier is on it, and how far off it is clearly off. */
+/* How near to the unit circle a multiplier is on it. Collocation is far less exact across a kink.
+ */
 #define ON_CIRCLE 1e-6
-#define OFF_CIRCLE 1e-4
+#define ON_CIRCLE_WITH_KINKS 1e-3
 
 /* The ways by which a multiplier leaves the unit circle. */
 typedef enum {
@@ -33,6 +34,7 @@ typedef struct SxCycleTracer {
     SxDiagram *diagram;
     SxCollocation *collocation;
     SxBranch *branch;
+    double on_circle;
     GPtrArray *reached; /* the Hopf points at which some branch starts or ends */
 
     /* Of the way that is being traced. */
@@ -95,7 +97,7 @@ static bool inspect(SxCurve *curve, SxCurvePoint *point)
         double complex value = notes->multipliers[i];
         Exit way = cimag(value) != 0 ? AS_PAIR : creal(value) > 0 ? THROUGH_ONE : THROUGH_MINUS_ONE;
 
-        notes->outside[way] += cabs(value) > fmax(1 + ON_CIRCLE, hidden);
+        notes->outside[way] += cabs(value) > fmax(1 + tracer->on_circle, hidden);
         notes->margin = fmin(notes->margin, fabs(cabs(value) - 1));
     }
     /* Two real multipliers may become a pair outside the circle, which is no bifurcation. */
@@ -124,9 +126,9 @@ static SxSample *sample_at(const Tracer *tracer, const SxCurvePoint *point)
         sample->extent[i].high *= diagram->scale[i];
     }
     sample->period = exp(tail[0]);
-    sample->stability = count_unstable(notes) > 0    ? SX_STABILITY_UNSTABLE
-                        : notes->margin <= ON_CIRCLE ? SX_STABILITY_UNDECIDED
-                                                     : SX_STABILITY_STABLE;
+    sample->stability = count_unstable(notes) > 0            ? SX_STABILITY_UNSTABLE
+                        : notes->margin <= tracer->on_circle ? SX_STABILITY_UNDECIDED
+                                                             : SX_STABILITY_STABLE;
     return sample;
 }
 
@@ -240,7 +242,7 @@ static bool visit(SxCurve *curve, const SxCurvePoint *previous, const SxCurvePoi
 
     if (link != SX_LINK_STEP)
         note_crossings(tracer, previous, point, sample);
-    if (notes->margin > OFF_CIRCLE) {
+    if (notes->margin > 10 * tracer->on_circle) {
         settle_crossings(tracer);
         tracer->decided = true;
     }
@@ -290,6 +292,7 @@ SxCycleTracer *sx_cycle_tracer_new(SxDiagram *diagram)
 
     tracer->diagram = diagram;
     tracer->collocation = sx_collocation_new(diagram);
+    tracer->on_circle = diagram->smooth ? ON_CIRCLE : ON_CIRCLE_WITH_KINKS;
     tracer->reached = g_ptr_array_new();
     tracer->curve = (SxCurve){
         .kind = &cycle_kind,
@@ -302,8 +305,8 @@ SxCycleTracer *sx_cycle_tracer_new(SxDiagram *diagram)
         .resolution = 1e-5,
         .longest_step = LONGEST_STEP,
         .sharpest_turn = 0.3,
-        .rough_step = 1e-3,
-        .max_steps = 800,
+        .rough_step = 0.015,
+        .steps_left = 5000 / diagram->n,
     };
     return tracer;
 }
@@ -359,7 +362,7 @@ void sx_cycle_tracer_grow_from_hopf(SxCycleTracer *tracer, SxSample *hopf)
     g_autofree SxCurvePoint *point = sx_curve_point_new(&tracer->curve);
     bool started = false;
 
-    if (g_ptr_array_find(tracer->reached, hopf, NULL))
+    if (g_ptr_array_find(tracer->reached, hopf, NULL) || tracer->curve.steps_left == 0)
         return;
     for (int attempt = 0; attempt < 4 && !started; attempt++) {
         tracer->least_amplitude = ldexp(FIRST_AMPLITUDE, -3 * attempt);
@@ -387,7 +390,7 @@ void sx_cycle_tracer_grow_from_cycle(SxCycleTracer *tracer, const SxCycle *cycle
     g_autofree SxSample *sample = sx_sample_of_cycle(tracer->diagram, cycle, share);
     g_autofree SxCurvePoint *point = sx_curve_point_new(curve);
 
-    if (cycle->stability == SX_CYCLE_NEUTRAL ||
+    if (cycle->stability == SX_CYCLE_NEUTRAL || curve->steps_left == 0 ||
         sx_diagram_covers(tracer->diagram, SX_POINT_ORDINARY, true, sample))
         return;
     tracer->least_amplitude = FIRST_AMPLITUDE;

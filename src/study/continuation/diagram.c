@@ -178,7 +178,7 @@ SxCurve sx_diagram_curve(const SxDiagram *diagram, const SxCurveKind *kind, size
         .resolution = 1e-8,
         .longest_step = 0.02,
         .sharpest_turn = 0.12,
-        .max_steps = diagram->n <= 32 ? 5000 : 500,
+        .steps_left = diagram->n <= 32 ? 40000 : 1000,
     };
 }
 
@@ -373,6 +373,10 @@ void sx_diagram_give_up(SxDiagram *diagram, const SxBranch *branch)
     const char *name = sx_diagram_parameter_name(diagram, 0);
     SxNumberText value = sx_number_short(last->parameters[0], 4);
 
+    if (fabs(sx_diagram_share(diagram, 0, last->parameters[0]) - 0.5) > 0.5 - 1e-4 &&
+        branch->samples->len > 1)
+        return; /* the model fails at the very end of the range, as at τ = 0 */
+    diagram->incomplete |= branch->of_cycles;
     if (branch->of_cycles)
         sx_result_say(diagram->remarks, SX_MESSAGE_WARNING,
                       _("A branch of cycles could not be followed beyond %s = %s"), name,

@@ -55,6 +55,9 @@ typedef struct {
     double *scale;  /* of each variable */
     double *centre; /* of the equilibria, in scaled units */
 
+    bool incomplete; /* a branch of cycles was given up */
+    bool smooth;     /* the rates are known to have no kink or jump in the state */
+
     GPtrArray *branches; /* of SxBranch */
     GPtrArray *points;   /* of SxSample */
     SxResult *remarks;   /* only its messages: what could not be decided */

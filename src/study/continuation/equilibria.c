@@ -17,6 +17,7 @@
 enum {
     MAX_BRANCHES = 100,
     MAX_POINTS = 1000,
+    CROWD = 40, /* equilibria at one value of the parameter */
 };
 
 #define ESCAPE_DISTANCE 1e3
@@ -59,6 +60,10 @@ static void compile_switches(Tracer *tracer)
     g_autoptr(SxTape) tape = sx_tape_new(graph, (const SxNode *)nodes->data, nodes->len);
     tracer->switches = sx_machine_new(tape);
     tracer->n_switches = nodes->len;
+    tracer->diagram->smooth = true;
+    for (unsigned i = 0; i < nodes->len; i++)
+        if (sx_graph_depends_on(graph, g_array_index(nodes, SxNode, i), SX_INPUT_STATE))
+            tracer->diagram->smooth = false;
 }
 
 /* A digest of the side of each kink on which `u` lies. */
@@ -125,6 +130,14 @@ static SxSample *sample_at(const Tracer *tracer, const SxCurvePoint *point)
 static double distance_from_centre(const Tracer *tracer, const SxCurvePoint *point)
 {
     return sx_vector_distance(tracer->diagram->n, point->u, tracer->diagram->centre);
+}
+
+static bool is_remote(const Tracer *tracer, const SxCurvePoint *point)
+{
+    bool confined = !tracer->diagram->terrain->region.open;
+
+    return distance_from_centre(tracer, point) >
+           (confined ? sqrt((double)tracer->diagram->n) : ESCAPE_DISTANCE);
 }
 
 static void prepare(SxCurve *curve, SxCurvePoint *point)
@@ -209,7 +222,7 @@ static bool visit(SxCurve *curve, const SxCurvePoint *previous, const SxCurvePoi
     g_free(tracer->last);
     tracer->last = sx_curve_point_copy(curve, point);
     sample->slack = sx_curve_sag(curve, previous, point);
-    bool escaped = distance_from_centre(tracer, point) > ESCAPE_DISTANCE;
+    bool escaped = is_remote(tracer, point);
     tracer->branch->unbounded |= escaped;
     return sx_branch_extend(tracer->diagram, tracer->branch, sample) && !escaped &&
            tracer->diagram->points->len < MAX_POINTS;
@@ -241,9 +254,12 @@ static const SxCurveKind equilibrium_kind = {
     .prepare = prepare,
 };
 
-static bool has_room(const SxDiagram *diagram)
+static bool has_room(const Tracer *tracer)
 {
-    if (diagram->branches->len < MAX_BRANCHES && diagram->points->len < MAX_POINTS)
+    const SxDiagram *diagram = tracer->diagram;
+
+    if (tracer->curve.steps_left > 0 && diagram->branches->len < MAX_BRANCHES &&
+        diagram->points->len < MAX_POINTS)
         return !sx_diagram_is_cancelled(diagram);
     sx_result_say(diagram->remarks, SX_MESSAGE_WARNING,
                   _("There are too many branches to follow, and only some are shown"));
@@ -258,10 +274,10 @@ static void grow(Tracer *tracer, SxCurvePoint *seed)
 
     if (!sx_curve_correct(&tracer->curve, seed) || fabs(seed->u[diagram->n] - 0.5) > 0.5 + 1e-9 ||
         sx_vector_distance(tracer->curve.size, guess, seed->u) > 20 * SWITCHING_STEP ||
-        distance_from_centre(tracer, seed) > ESCAPE_DISTANCE)
+        is_remote(tracer, seed))
         return;
     g_autofree SxSample *sample = sample_at(tracer, seed);
-    if (sx_diagram_covers(diagram, SX_POINT_ORDINARY, false, sample) || !has_room(diagram))
+    if (sx_diagram_covers(diagram, SX_POINT_ORDINARY, false, sample) || !has_room(tracer))
         return;
 
     tracer->branch = sx_diagram_add_branch(diagram, SX_POINT_ORDINARY, false);
@@ -294,6 +310,22 @@ static void switch_branches(Tracer *tracer, const SxCurvePoint *crossing)
     }
 }
 
+/* A periodic model has equilibria without end, and from then on the search keeps to the ranges. */
+static GPtrArray *find_equilibria(SxDiagram *diagram)
+{
+    SxRegion *region = &diagram->terrain->region;
+    GPtrArray *found = sx_equilibria_find(region, NULL);
+
+    if (found->len < CROWD || !region->open)
+        return found;
+    g_ptr_array_unref(found);
+    region->open = NULL;
+    sx_result_say(
+        diagram->remarks, SX_MESSAGE_CAPTION,
+        _("There are many equilibria, and only those near the variables' ranges are followed"));
+    return sx_equilibria_find(region, NULL);
+}
+
 /* Rows of an equilibrium's state and the parameter's share. The ends of the range come last, being
  * the likeliest to be singular. */
 static GArray *find_seeds(SxDiagram *diagram)
@@ -306,7 +338,7 @@ static GArray *find_seeds(SxDiagram *diagram)
         if (!sx_diagram_move(diagram, &share))
             continue;
 
-        g_autoptr(GPtrArray) found = sx_equilibria_find(&diagram->terrain->region, NULL);
+        g_autoptr(GPtrArray) found = find_equilibria(diagram);
         for (unsigned i = 0; i < found->len; i++) {
             const SxEquilibrium *equilibrium = found->pdata[i];
             if (equilibrium->shape == SX_SHAPE_NON_ISOLATED) {
@@ -363,7 +395,7 @@ void sx_diagram_trace_equilibria(SxDiagram *diagram)
         if (sx_curve_aim(&tracer.curve, seed))
             grow(&tracer, seed);
     }
-    for (unsigned i = 0; i < crossings->len && has_room(diagram); i++)
+    for (unsigned i = 0; i < crossings->len && has_room(&tracer); i++)
         switch_branches(&tracer, crossings->pdata[i]);
     g_clear_pointer(&tracer.switches, sx_machine_free);
 }

@@ -299,7 +299,7 @@ static void grow(SxDiagram *diagram, const SxSample *seed, size_t along)
     tracer.curve.notes_size = sizeof(Notes);
     tracer.curve.tolerance = 1e-9;
     tracer.curve.resolution = 1e-7;
-    tracer.curve.max_steps = 2000;
+    tracer.curve.steps_left = 3000;
 
     g_autofree SxCurvePoint *point = sx_curve_point_new(&tracer.curve);
     for (size_t i = 0; i < n; i++)

@@ -62,9 +62,30 @@ static bool pivot(size_t n, size_t width, double *augmented, size_t k)
     return best != row;
 }
 
-/* Not GSL's LU, whose recursive blocks cost several times as much at the sizes met here. */
+/* Divides row k by its pivot and takes it from those below, passing over zeros. `filled` is room
+ * for the numbers of its other columns. */
+static void eliminate(size_t n, size_t width, double *augmented, size_t k, size_t *filled)
+{
+    double *row = augmented + k * width, inverse = 1 / row[k];
+    size_t count = 0;
+
+    for (size_t j = k + 1; j < width; j++) {
+        if (row[j] != 0) {
+            row[j] *= inverse;
+            filled[count++] = j;
+        }
+    }
+    for (double *other = row + width; other < augmented + n * width; other += width) {
+        double factor = other[k];
+        for (size_t i = 0; factor != 0 && i < count; i++)
+            other[filled[i]] -= factor * row[filled[i]];
+    }
+}
+
+/* Not GSL's LU, which cannot profit from the zeros that make up most of a cycle's equations. */
 int sx_matrix_solve(size_t n, size_t width, double *augmented)
 {
+    g_autofree size_t *filled = g_new(size_t, width);
     int sign = 1;
 
     for (size_t k = 0; k < n; k++) {
@@ -73,15 +94,13 @@ int sx_matrix_solve(size_t n, size_t width, double *augmented)
             sign = -sign;
         if (!isnormal(row[k]))
             return 0;
-        sx_vector_scale(width - k, row + k, 1 / row[k]);
-        for (double *other = row + width; other < augmented + n * width; other += width)
-            if (other[k] != 0)
-                sx_vector_add(width - k - 1, other + k + 1, -other[k], row + k + 1);
+        eliminate(n, width, augmented, k, filled);
     }
     for (size_t k = n; k-- > 0;) {
         double *row = augmented + k * width;
         for (size_t j = k + 1; j < n; j++)
-            sx_vector_add(width - n, row + n, -row[j], augmented + j * width + n);
+            if (row[j] != 0)
+                sx_vector_add(width - n, row + n, -row[j], augmented + j * width + n);
         if (!sx_vector_is_finite(width - n, row + n))
             return 0;
     }

@@ -5,17 +5,21 @@
 #include "solve/solve.h"
 #include "study/cycle/linear.h"
 
+enum {
+    SHORT_RUN = 500 /* steps */
+};
+
 #define ESCAPE_DISTANCE 1e9
 
 /* What the observer of a turn knows. */
 typedef struct {
     SxSection *section;
     SxTurn *turn;
-    double t_offset;      /* the turn's time at the start of this run */
     double *before, *now; /* the ends of the last step */
-    double t_before;
+    double *landing;      /* where that met the section */
     SxRange *box;
-    bool resuming, crossed, escaped;
+    double t_before;
+    bool returned, escaped;
 } Walk;
 
 SxSection *sx_section_new(const SxFlow *flow, bool backward)
@@ -130,12 +134,19 @@ static SxRunStatus solve(const SxFlow *flow, const SxRunSettings *settings, doub
     return outcome.status;
 }
 
+static bool count_down(void *data, double t, const double *state, const double *aux)
+{
+    return --*(size_t *)data > 0;
+}
+
 bool sx_flow_advance(const SxFlow *flow, double *state, double duration)
 {
+    size_t steps_left = SHORT_RUN;
     SxRunSettings settings = settings_for(flow, duration, SX_TOLERANCE_CLOSE);
 
     return settings.t_end == settings.t_start ||
-           solve(flow, &settings, state, NULL) == SX_RUN_FINISHED;
+           solve(flow, &settings, state, &(SxObserver){.row = count_down, .data = &steps_left}) ==
+               SX_RUN_FINISHED;
 }
 
 static void record(Walk *walk, double t, const double *state)
@@ -174,33 +185,10 @@ static bool may_have_returned(const Walk *walk)
     const SxSection *section = walk->section;
     const SxTurn *turn = walk->turn;
 
-    return turn->steps > 1 && turn->time > walk->t_before && turn->time >= turn->window.low &&
+    return turn->steps > 2 && turn->time > walk->t_before && turn->time >= turn->window.low &&
            height(section, walk->now) >= 0 && height(section, walk->before) < 0 &&
            is_within_reach(walk, walk->now,
                            sx_flow_distance(section->flow, walk->before, walk->now));
-}
-
-static bool hear_step(void *data, double t, const double *state, const double *aux)
-{
-    Walk *walk = data;
-    SxTurn *turn = walk->turn;
-
-    if (walk->resuming) {
-        walk->resuming = false;
-        record(walk, turn->time, state);
-        return true;
-    }
-    walk->t_before = turn->time;
-    turn->time = walk->t_offset + fabs(t - walk->section->flow->t);
-    turn->steps++;
-    sx_vector_copy(walk->section->n, walk->before, walk->now);
-    sx_vector_copy(walk->section->n, walk->now, state);
-    widen_box(walk);
-
-    walk->crossed = may_have_returned(walk);
-    if (!walk->crossed)
-        record(walk, turn->time, state);
-    return !walk->crossed && !walk->escaped && turn->steps < turn->max_steps;
 }
 
 /* Finds where the last step met the section. False if that is too far from its point. */
@@ -225,7 +213,6 @@ static bool land(Walk *walk, double *state)
             if (!is_within_reach(walk, state, 0))
                 return false;
             walk->turn->time = walk->t_before + fmax(part + rest, 0);
-            record(walk, walk->turn->time, state);
             return true;
         }
         part = fmin(fmax(part + rest, part / 4), (part + 3 * step) / 4);
@@ -233,55 +220,56 @@ static bool land(Walk *walk, double *state)
     return false;
 }
 
-static SxTurnStatus walk_on(Walk *walk, double *state)
+static bool hear_step(void *data, double t, const double *state, const double *aux)
 {
-    const SxSection *section = walk->section;
+    Walk *walk = data;
     SxTurn *turn = walk->turn;
-    double end = turn->window.high;
 
-    while (turn->time < end && turn->steps < turn->max_steps) {
-        SxRunSettings settings =
-            settings_for(section->flow, section->direction * (end - turn->time), turn->tolerance);
-        if (turn->longest_step > 0)
-            settings.dt = turn->longest_step;
-        walk->t_offset = turn->time;
-        walk->resuming = true;
-        walk->crossed = false;
+    walk->t_before = turn->time;
+    turn->time = fabs(t - walk->section->flow->t);
+    turn->steps++;
+    sx_vector_copy(walk->section->n, walk->before, walk->now);
+    sx_vector_copy(walk->section->n, walk->now, state);
+    widen_box(walk);
 
-        sx_vector_copy(section->n, state, walk->now);
-        SxRunStatus status =
-            solve(section->flow, &settings, state, &(SxObserver){.row = hear_step, .data = walk});
-        if (walk->crossed && land(walk, state))
-            return SX_TURN_RETURNED;
-        sx_vector_copy(section->n, state, walk->now);
-        if (walk->escaped || status == SX_RUN_DIVERGED || status == SX_RUN_UNDEFINED)
-            return SX_TURN_ESCAPED;
-        if (status == SX_RUN_STALLED)
-            return SX_TURN_STALLED;
-        if (!walk->crossed)
-            break;
-    }
-    return SX_TURN_UNFINISHED;
+    walk->returned = may_have_returned(walk) && land(walk, walk->landing);
+    record(walk, turn->time, walk->returned ? walk->landing : state);
+    return !walk->returned && !walk->escaped && turn->steps < turn->max_steps;
 }
 
 SxTurnStatus sx_section_turn(SxSection *section, SxTurn *turn, double *state)
 {
     size_t n = section->n;
-    g_autofree double *before = g_new(double, n);
-    g_autofree double *now = g_memdup2(state, n * sizeof *state);
+    g_autofree double *storage = g_new(double, 3 * n);
     g_autofree SxRange *box = g_new(SxRange, n);
-    Walk walk = {.section = section, .turn = turn, .before = before, .now = now, .box = box};
+    Walk walk = {section, turn, storage, storage + n, storage + 2 * n, box};
+    SxRunSettings settings =
+        settings_for(section->flow, section->direction * turn->window.high, turn->tolerance);
 
     for (size_t i = 0; i < n; i++)
         box[i] = (SxRange){state[i], state[i]};
+    sx_vector_copy(n, walk.now, state);
     turn->time = turn->size = 0;
     turn->steps = 0;
     if (turn->path)
         g_array_set_size(turn->path, 0);
+    if (turn->longest_step > 0)
+        settings.dt = turn->longest_step;
 
-    SxTurnStatus status = walk_on(&walk, state);
+    SxRunStatus status =
+        solve(section->flow, &settings, state, &(SxObserver){.row = hear_step, .data = &walk});
     section->steps += turn->steps;
-    return status;
+    if (walk.returned) {
+        sx_vector_copy(n, state, walk.landing);
+        return SX_TURN_RETURNED;
+    }
+    if (walk.escaped || status == SX_RUN_DIVERGED || status == SX_RUN_UNDEFINED)
+        return SX_TURN_ESCAPED;
+
+    /* The last row may be on a threshold, from which a new run would not fire. */
+    if (status == SX_RUN_STOPPED && turn->time > walk.t_before)
+        sx_vector_copy(n, state, walk.before);
+    return status == SX_RUN_STALLED ? SX_TURN_STALLED : SX_TURN_UNFINISHED;
 }
 
 SxTurn sx_turn_like(const SxTurn *known)

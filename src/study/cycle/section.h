@@ -72,7 +72,7 @@ void sx_return_map_free(SxReturnMap *map);
 /* The eigenvalues, `rank` of them by falling size. */
 void sx_return_map_multipliers(const SxReturnMap *map, double complex *multipliers);
 
-/* Advances `state` by `duration`, which may be negative. False if the run fails. */
+/* Advances `state` by about one of the solver's steps, forward or back. False if the run fails. */
 bool sx_flow_advance(const SxFlow *flow, double *state, double duration);
 
 double sx_flow_distance(const SxFlow *flow, const double *a, const double *b);
