@@ -28,6 +28,14 @@ static bool is_shallow(const char *text)
     return depth <= MAX_DEPTH;
 }
 
+/* An escape such as \ud800 gives bytes that are not UTF-8. */
+static SxValue *from_string(const char *string)
+{
+    g_autofree char *valid = g_utf8_make_valid(string, -1);
+
+    return sx_value_new_string(valid);
+}
+
 static SxValue *from_node(JsonNode *node)
 {
     SxValueBuilder builder = {0};
@@ -36,8 +44,9 @@ static SxValue *from_node(JsonNode *node)
         JsonObject *object = json_node_get_object(node);
         g_autoptr(GList) keys = json_object_get_members(object);
         for (const GList *key = keys; key; key = key->next)
-            sx_value_builder_add(&builder, key->data,
-                                 from_node(json_object_get_member(object, key->data)));
+            if (g_utf8_validate(key->data, -1, NULL))
+                sx_value_builder_add(&builder, key->data,
+                                     from_node(json_object_get_member(object, key->data)));
         return sx_value_builder_end(&builder, SX_VALUE_OBJECT);
     }
     if (JSON_NODE_HOLDS_ARRAY(node)) {
@@ -49,7 +58,7 @@ static SxValue *from_node(JsonNode *node)
     if (JSON_NODE_HOLDS_NULL(node))
         return sx_value_new_null();
     if (json_node_get_value_type(node) == G_TYPE_STRING)
-        return sx_value_new_string(json_node_get_string(node));
+        return from_string(json_node_get_string(node));
     if (json_node_get_value_type(node) == G_TYPE_BOOLEAN)
         return sx_value_new_boolean(json_node_get_boolean(node));
     return sx_value_new_number(json_node_get_double(node));
@@ -58,12 +67,13 @@ static SxValue *from_node(JsonNode *node)
 static void locate_error(JsonParser *parser, const GError *cause, GError **error)
 {
     /* json-glib's message is "<data>:LINE:COLUMN: Parse error: what". */
-    const char *what = strstr(cause->message, ": ");
+    g_autofree char *message = g_utf8_make_valid(cause->message, -1);
+    const char *what = strstr(message, ": ");
 
     if (!*error)
         sx_fail(error, SX_ERROR_SOURCE, _("%u:%u: this is not valid JSON (%s)"),
                 json_parser_get_current_line(parser), json_parser_get_current_pos(parser),
-                what ? what + 2 : cause->message);
+                what ? what + 2 : message);
 }
 
 SxValue *sx_json_parse(const char *text, GError **error)

@@ -218,7 +218,8 @@ static void test_constructs(void)
         "%[1..3]\nx[j]'=-y[j]+[j*2]\ny[j]'=x[j]\n%\nx[1..3](0)=[j]/2",
         "x'=1\ny'=0\nz'=0\nglobal 1 x-.1 {x=-5;y=x;a=y+1;z=a}\npar a=0\naux b=a",
         "x'=-delay(x,.25)+del_shft(x,1,.5)\ny'=1\nx(0)=2+t\ny(0)=t\n@ delay=1",
-        "5HT'=k.on-5HT\npar k.on=2 # b=3\naux 5ht=5HT*b\nx'=besselj(1,t)+erf(t)+atan2(t,-1)",
+        "x[0..1]'=delay(x[j],5)\nx[0..1](0)=2+t\ninit x0=7\n@ delay=9",
+        "par k.on=2 # b=3\n5HT'=k.on-5HT\naux 5ht=5HT*b\nx'=besselj(1,t)+erf(t)+atan2(t,-1)",
     };
 
     if (!has_xppaut())

@@ -14,6 +14,7 @@ static bool find_target(SxOdeBuilder *builder, const SxOdeDeclaration *source,
     return assignment->index != SX_NONE;
 }
 
+/* Also expands the quantities that it uses, before any variable is bound anew. */
 static bool check_assignment(SxOdeBuilder *builder, const SxOdeDeclaration *source)
 {
     static char *const steering[] = {(char *)"out_put", (char *)"arret", (char *)"no_interp", NULL};
@@ -29,31 +30,51 @@ static bool check_assignment(SxOdeBuilder *builder, const SxOdeDeclaration *sour
     return true;
 }
 
-/* Each assignment sees those before it, because their targets are bound to their new values for a
- * while. Quantities were expanded earlier, so they keep their values from before the event, as
- * they do in XPPAUT. */
+static const SxSyntax *find_use(const SxSyntax *syntax, GHashTable *names)
+{
+    const SxSyntax *use = NULL;
+
+    if (syntax->kind == SX_SYNTAX_NAME && g_hash_table_contains(names, syntax->name))
+        return syntax;
+    for (size_t i = 0; i < syntax->n_operands && !use; i++)
+        use = find_use(syntax->operands[i], names);
+    return use;
+}
+
+/* An assignment sees the variables that were set before it, because they are bound to their new
+ * values for a while. As in XPPAUT, parameters and quantities keep their old values meanwhile. */
 static bool lower_assignments(SxOdeBuilder *builder, const GPtrArray *sources, SxEvent *event)
 {
-    g_autofree SxNode *before = g_new(SxNode, sources->len);
-    g_autofree const char **names = g_new(const char *, sources->len);
+    g_autoptr(GHashTable) parameters = sx_name_table_new(NULL);
 
     event->assignments = g_new(SxAssignment, sources->len);
     SX_ODE_EACH(source, sources)
     {
+        const SxSyntax *stale = find_use(source->value, parameters);
         SxAssignment assignment;
-        size_t i = event->n_assignments;
 
+        if (stale)
+            sx_ode_warn(builder->program, sx_syntax_place(stale),
+                        _("as in XPPAUT, the parameter “%s” still has its old value here"),
+                        stale->name);
         if (!find_target(builder, source, &assignment))
             continue;
         if (!sx_ode_lower(builder, builder->running, source->value, &assignment.value))
             return false;
-        names[i] = source->name;
-        before[i] = sx_lowering_lower_name(builder->running, source->name, NULL);
-        sx_lowering_bind(builder->running, source->name, assignment.value);
+        if (assignment.target == SX_INPUT_STATE)
+            sx_lowering_bind(builder->running, source->name, assignment.value);
+        else
+            g_hash_table_add(parameters, g_strdup(source->name));
         event->assignments[event->n_assignments++] = assignment;
     }
-    for (size_t i = event->n_assignments; i-- > 0;)
-        sx_lowering_bind(builder->running, names[i], before[i]);
+
+    for (size_t i = 0; i < event->n_assignments; i++) {
+        size_t index = event->assignments[i].index;
+
+        if (event->assignments[i].target == SX_INPUT_STATE)
+            sx_lowering_bind(builder->running, builder->model->variables[index],
+                             sx_graph_input(builder->graph, SX_INPUT_STATE, index));
+    }
     return true;
 }
 

@@ -288,7 +288,8 @@ static SxOdeProgress pass_on(Reader *reader, SxSpan text, const Range *array, lo
     if (!expand(reader, code, array, k, expanded))
         return SX_ODE_FAILED;
     SxOdeLine line = {buffer_span(expanded), k == 0 ? text : sx_span_from(text, text.length),
-                      array != NULL, array && k > 0 && k < range_size(*array) - 1};
+                      array && find_ranges(code, &(Range){0}),
+                      array && k > 0 && k < range_size(*array) - 1};
     return sx_ode_parse_line(program, &line, reader->error);
 }
 

@@ -73,9 +73,11 @@ static bool parse_function(Parser *parser, SxSpan name, SxSpan list, SxSpan body
     return parse_value(parser, function, body);
 }
 
+/* To XPPAUT, x[1..9](0)= is another thing than x(0)=: it is applied last, and gives no past. */
 static bool parse_history(Parser *parser, SxSpan name, SxSpan value)
 {
-    SxOdeDeclaration *history = declare(parser, SX_ODE_HISTORY, name);
+    bool ranged = parser->line->ranged;
+    SxOdeDeclaration *history = declare(parser, ranged ? SX_ODE_INITIAL : SX_ODE_HISTORY, name);
     g_autofree char *text = sx_span_dup(value);
     char *end;
     double number = g_ascii_strtod(text, &end);
@@ -89,12 +91,8 @@ static bool parse_history(Parser *parser, SxSpan name, SxSpan value)
                         _("as in XPPAUT, what follows the number is ignored"));
         value.length = (size_t)(end - text);
     }
-    if (!parse_value(parser, history, value))
-        return false;
-
-    /* In an array, XPPAUT does evaluate the formula. */
-    history->inside_array = parser->line->in_array;
-    return true;
+    history->prevails = ranged;
+    return parse_value(parser, history, value);
 }
 
 /* x(0)=, x(t+1)= or f(a,b)= */
@@ -389,6 +387,10 @@ static bool parse_command(Parser *parser)
 {
     SxPlace place = parser->word.places[0];
 
+    if (g_ascii_isdigit(parser->word.text[0]) && parser->rest.length == 0 &&
+        parser->program->declarations->len == 0)
+        return sx_ode_refuse(parser->error, place,
+                             _("the old format that starts with a count of equations"));
     for (const Command *command = commands; command < commands + G_N_ELEMENTS(commands);
          command++) {
         if (!is_meant(parser, command))

@@ -59,6 +59,7 @@ struct SxOdeDeclaration {
     int direction;     /* of a global */
     size_t n_states;   /* of a Markov variable */
     bool inside_array; /* neither the first nor the last of its array */
+    bool prevails;     /* an initial value that a later `init` does not replace */
 
     /* From names.c. */
     size_t index;                       /* of a variable in the state */
@@ -112,7 +113,8 @@ bool sx_ode_is_literal(const SxSyntax *syntax, double *value);
 
 typedef struct {
     SxSpan code, comment;
-    bool in_array, inside_array;
+    bool ranged;       /* it had a range of its own, as against one from a block */
+    bool inside_array; /* it is neither the first nor the last copy */
 } SxOdeLine;
 
 typedef enum {

@@ -36,8 +36,7 @@ bool sx_ode_lower_initial(SxOdeBuilder *builder)
         if (!sx_ode_lower(builder, lowering, formula->value, &initial[variable->index]))
             return false;
         sx_lowering_bind(lowering, variable->name, initial[variable->index]);
-        if (formula->kind == SX_ODE_HISTORY && !formula->inside_array &&
-            !mentions_time(formula->value))
+        if (formula->kind == SX_ODE_HISTORY && !mentions_time(formula->value))
             sx_ode_warn(builder->program, formula->place,
                         _("this initial value is evaluated; XPPAUT would read only a leading "
                           "number, or 0"));
