@@ -214,7 +214,8 @@ static bool is_free(SxRect box, SxRect area, const GArray *taken)
            sx_rect_contains(area, box.x + box.width, box.y + box.height);
 }
 
-/* Writes a marker's label on the best of eight sides, unless none is free. */
+/* Writes a marker's label on the best of eight sides, close by or at the end of a short leader,
+ * unless no place is free. */
 static void draw_label(const Table *table, SxCanvas *canvas, Marker marker, GArray *taken)
 {
     static const int sides[][2] = {{1, 0},  {-1, 0},  {0, -1}, {0, 1},
@@ -222,22 +223,32 @@ static void draw_label(const Table *table, SxCanvas *canvas, Marker marker, GArr
     const char *text = sx_value_string(marker.point, "title", "");
     SxTextStyle style = {.backed = true};
     SxRect box = sx_canvas_measure(canvas, text, style), best = {0};
-    double least = INFINITY;
+    double least = INFINITY, leader[2] = {0};
 
-    for (size_t i = 0; i < G_N_ELEMENTS(sides); i++) {
-        double gap = (i < 4 ? 9 : 6) * canvas->theme->scale;
-        box.x = marker.x + sides[i][0] * gap + (sides[i][0] - 1) * box.width / 2;
-        box.y = marker.y + sides[i][1] * gap + (sides[i][1] - 1) * box.height / 2;
-        double cost = is_free(box, table->layer->area, taken)
-                          ? hidden_by(table, sx_rect_inset(box, -2))
-                          : least;
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(sides); i++) {
+        const int *side = sides[i % G_N_ELEMENTS(sides)];
+        bool far = i >= G_N_ELEMENTS(sides);
+        double gap = (far ? 26 : 9) * canvas->theme->scale / hypot(side[0], side[1]);
+
+        box.x = marker.x + side[0] * gap + (side[0] - 1) * box.width / 2;
+        box.y = marker.y + side[1] * gap + (side[1] - 1) * box.height / 2;
+        if (!is_free(box, table->layer->area, taken))
+            continue;
+        double cost = hidden_by(table, sx_rect_inset(box, -2)) + (far ? 8 : 0);
         if (cost < least) {
             least = cost;
             best = box;
+            leader[0] = far ? side[0] * gap : 0;
+            leader[1] = far ? side[1] * gap : 0;
         }
     }
     if (isinf(least))
         return;
+    if (leader[0] != 0 || leader[1] != 0) {
+        cairo_move_to(canvas->cr, marker.x + 0.25 * leader[0], marker.y + 0.25 * leader[1]);
+        cairo_line_to(canvas->cr, marker.x + 0.9 * leader[0], marker.y + 0.9 * leader[1]);
+        sx_canvas_stroke(canvas, (SxStyle){canvas->theme->muted, 0.8});
+    }
     sx_canvas_text(canvas, text, best.x, best.y, style);
     g_array_append_val(taken, best);
 }

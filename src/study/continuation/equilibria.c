@@ -17,7 +17,7 @@
 enum {
     MAX_BRANCHES = 100,
     MAX_POINTS = 1000,
-    CROWD = 40, /* equilibria at one value of the parameter */
+    CROWD = 10, /* equilibria outside the ranges, at one value of the parameter */
 };
 
 #define ESCAPE_DISTANCE 1e3
@@ -310,13 +310,25 @@ static void switch_branches(Tracer *tracer, const SxCurvePoint *crossing)
     }
 }
 
+static bool is_within(const SxTerrain *terrain, const SxEquilibrium *equilibrium)
+{
+    for (size_t i = 0; i < terrain->n; i++)
+        if (terrain->ranged[i] && (equilibrium->state[i] < terrain->ranges[i].low ||
+                                   equilibrium->state[i] > terrain->ranges[i].high))
+            return false;
+    return true;
+}
+
 /* A periodic model has equilibria without end, and from then on the search keeps to the ranges. */
 static GPtrArray *find_equilibria(SxDiagram *diagram)
 {
     SxRegion *region = &diagram->terrain->region;
     GPtrArray *found = sx_equilibria_find(region, NULL);
 
-    if (found->len < CROWD || !region->open)
+    unsigned outside = 0;
+    for (unsigned k = 0; k < found->len; k++)
+        outside += !is_within(diagram->terrain, found->pdata[k]);
+    if (outside < CROWD || !region->open)
         return found;
     g_ptr_array_unref(found);
     region->open = NULL;
