@@ -216,7 +216,11 @@ static void update_view(SxBoard *self)
         update_cards(self);
         unsettle(self);
     }
-    if (another) {
+    /* From one live view to another the model runs on, and keeps what it remembers. */
+    if (another && sx_playhead_get_pace(self->playhead)->live &&
+        sx_value_boolean(self->view, "play/live", false)) {
+        update_pace(self);
+    } else if (another) {
         self->autoplay = true;
         sx_playhead_set_playing(self->playhead, false);
         sx_playhead_set_pace(self->playhead, (SxPace){0});

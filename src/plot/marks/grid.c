@@ -2,7 +2,10 @@
 #include "plot/axes.h"
 #include "plot/layer.h"
 
-enum { MAX_CELLS = 2048, MAX_LEVELS = 100 };
+enum {
+    MAX_CELLS = 2048,
+    MAX_LEVELS = 100
+};
 
 /* The centres of the cells along one side; their logarithms if its axis is logarithmic. */
 typedef struct {
@@ -32,7 +35,8 @@ static double value_on(const Side *side, double cells)
 
 static Side find_side(const SxLayer *layer, const char *name)
 {
-    Side side = {sx_layer_values(layer, name), sx_value_boolean(sx_value_member(layer->panel, name), "log", false),
+    Side side = {sx_layer_values(layer, name),
+                 sx_value_boolean(sx_value_member(layer->panel, name), "log", false),
                  .first = INFINITY, .step = INFINITY};
     double last = -INFINITY, second = INFINITY;
 
@@ -40,13 +44,18 @@ static Side find_side(const SxLayer *layer, const char *name)
         double position = position_on(&side, row);
         if (!isfinite(position))
             continue;
-        second = position < side.first ? side.first : position > side.first ? MIN(second, position) : second;
+        second = position < side.first   ? side.first
+                 : position > side.first ? MIN(second, position)
+                                         : second;
         side.first = MIN(side.first, position);
         last = MAX(last, position);
     }
     if (!isfinite(last - side.first))
         return side;
-    side.count = last > side.first ? (size_t)MIN(round((last - side.first) / (second - side.first)) + 1, MAX_CELLS) : 1;
+    side.count =
+        last > side.first
+            ? (size_t)MIN(round((last - side.first) / (second - side.first)) + 1, MAX_CELLS)
+            : 1;
     side.step = side.count > 1 ? (last - side.first) / (double)(side.count - 1) : 1;
     return side;
 }
@@ -56,14 +65,16 @@ static bool find_grid(const SxLayer *layer, Grid *grid)
     *grid = (Grid){find_side(layer, "x"), find_side(layer, "y"), sx_layer_values(layer, "value")};
     if (!grid->x.count || !grid->y.count || !grid->values)
         return false;
-    if (sx_document_evaluate_range(layer->document, sx_value_member(layer->spec, "range"), &grid->range))
+    if (sx_document_evaluate_range(layer->document, sx_value_member(layer->spec, "range"),
+                                   &grid->range))
         return true;
 
     SxExtent extent = {.x = {INFINITY, -INFINITY}};
+    sx_document_evaluate_range(layer->document, sx_value_member(layer->spec, "cover"), &extent.x);
     sx_extent_add_all(&extent, grid->values, NULL, layer->result->n_rows);
     grid->range = extent.x.low < extent.x.high ? extent.x
-                  : isfinite(extent.x.low)     ? (SxRange){MIN(extent.x.low, 0), MAX(extent.x.low, 1)}
-                                               : (SxRange){0, 1};
+                  : isfinite(extent.x.low) ? (SxRange){MIN(extent.x.low, 0), MAX(extent.x.low, 1)}
+                                           : (SxRange){0, 1};
     return true;
 }
 
@@ -90,7 +101,8 @@ static void heat_extent(const SxLayer *layer, SxExtent *extent)
     if (!find_grid(layer, &grid))
         return;
     sx_extent_add(extent, value_on(&grid.x, -0.5), value_on(&grid.y, -0.5));
-    sx_extent_add(extent, value_on(&grid.x, (double)grid.x.count - 0.5), value_on(&grid.y, (double)grid.y.count - 0.5));
+    sx_extent_add(extent, value_on(&grid.x, (double)grid.x.count - 0.5),
+                  value_on(&grid.y, (double)grid.y.count - 0.5));
     extent->tight = true;
     if (sx_value_boolean(layer->spec, "bar", true))
         extent->colours = grid.range;
@@ -98,7 +110,8 @@ static void heat_extent(const SxLayer *layer, SxExtent *extent)
 
 static void clip_to_area(const SxLayer *layer, SxCanvas *canvas)
 {
-    cairo_rectangle(canvas->cr, layer->area.x, layer->area.y, layer->area.width, layer->area.height);
+    cairo_rectangle(canvas->cr, layer->area.x, layer->area.y, layer->area.width,
+                    layer->area.height);
     cairo_clip(canvas->cr);
 }
 
@@ -115,16 +128,20 @@ static void draw_heat(const SxLayer *layer, SxCanvas *canvas)
     double opacity = sx_layer_number(layer, "opacity", 1);
     for (size_t i = 0; i < count; i++)
         if (!isnan(cells[i]))
-            colours[i] = sx_colour_fade(sx_colour_bar_at(canvas->theme, grid.range, cells[i]), opacity);
+            colours[i] =
+                sx_colour_fade(sx_colour_bar_at(canvas->theme, grid.range, cells[i]), opacity);
 
-    SxRect rect = {sx_scale_map(&layer->x, value_on(&grid.x, -0.5)), sx_scale_map(&layer->y, value_on(&grid.y, -0.5))};
+    SxRect rect = {sx_scale_map(&layer->x, value_on(&grid.x, -0.5)),
+                   sx_scale_map(&layer->y, value_on(&grid.y, -0.5))};
     rect.width = sx_scale_map(&layer->x, value_on(&grid.x, (double)grid.x.count - 0.5)) - rect.x;
     rect.height = sx_scale_map(&layer->y, value_on(&grid.y, (double)grid.y.count - 0.5)) - rect.y;
     clip_to_area(layer, canvas);
-    sx_canvas_image(canvas, rect, colours, grid.x.count, grid.y.count, sx_value_boolean(layer->spec, "smooth", false));
+    sx_canvas_image(canvas, rect, colours, grid.x.count, grid.y.count,
+                    sx_value_boolean(layer->spec, "smooth", false));
 }
 
-static SxStyle contour_style(const SxLayer *layer, const SxTheme *theme, size_t quantity, size_t row)
+static SxStyle contour_style(const SxLayer *layer, const SxTheme *theme, size_t quantity,
+                             size_t row)
 {
     return sx_layer_style(layer, theme, (SxStyle){sx_colour_fade(theme->muted, 0.6), 1}, row);
 }
@@ -132,7 +149,8 @@ static SxStyle contour_style(const SxLayer *layer, const SxTheme *theme, size_t 
 static void contours_extent(const SxLayer *layer, SxExtent *extent)
 {
     if (layer->result)
-        sx_extent_add_all(extent, sx_layer_values(layer, "x"), sx_layer_values(layer, "y"), layer->result->n_rows);
+        sx_extent_add_all(extent, sx_layer_values(layer, "x"), sx_layer_values(layer, "y"),
+                          layer->result->n_rows);
     extent->tight = true;
 }
 
@@ -153,8 +171,10 @@ static void cross_square(const SxLayer *layer, cairo_t *cr, const Grid *grid, si
         if ((corners[from] < level) == (corners[to] < level))
             continue;
         double u = (level - corners[from]) / (corners[to] - corners[from]);
-        double x = sx_scale_map(&layer->x, value_on(&grid->x, (double)i + dx[from] + u * (dx[to] - dx[from])));
-        double y = sx_scale_map(&layer->y, value_on(&grid->y, (double)j + dy[from] + u * (dy[to] - dy[from])));
+        double x = sx_scale_map(&layer->x,
+                                value_on(&grid->x, (double)i + dx[from] + u * (dx[to] - dx[from])));
+        double y = sx_scale_map(&layer->y,
+                                value_on(&grid->y, (double)j + dy[from] + u * (dy[to] - dy[from])));
         (drawing ? cairo_line_to : cairo_move_to)(cr, CLAMP(x, -1e5, 1e5), CLAMP(y, -1e5, 1e5));
         drawing = !drawing;
     }
@@ -168,7 +188,8 @@ static void draw_contours(const SxLayer *layer, SxCanvas *canvas)
         return;
 
     g_autofree double *cells = gather(layer, &grid);
-    double wanted = sx_layer_number(layer, "count", 16), n_levels = round(CLAMP(wanted, 1, MAX_LEVELS));
+    double wanted = sx_layer_number(layer, "count", 16),
+           n_levels = round(CLAMP(wanted, 1, MAX_LEVELS));
     double power = sx_layer_number(layer, "power", 1);
     clip_to_area(layer, canvas);
     for (int k = 0; k < n_levels; k++) {
@@ -176,8 +197,10 @@ static void draw_contours(const SxLayer *layer, SxCanvas *canvas)
         for (size_t j = 0; j + 1 < grid.y.count; j++) {
             for (size_t i = 0; i + 1 < grid.x.count; i++) {
                 const double *cell = &cells[j * grid.x.count + i];
-                const double corners[] = {cell[0], cell[1], cell[grid.x.count + 1], cell[grid.x.count]};
-                int below = (corners[0] < level) + (corners[1] < level) + (corners[2] < level) + (corners[3] < level);
+                const double corners[] = {cell[0], cell[1], cell[grid.x.count + 1],
+                                          cell[grid.x.count]};
+                int below = (corners[0] < level) + (corners[1] < level) + (corners[2] < level) +
+                            (corners[3] < level);
                 if (below % 4 && isfinite(corners[0] + corners[1] + corners[2] + corners[3]))
                     cross_square(layer, canvas->cr, &grid, i, j, corners, level);
             }
@@ -187,4 +210,7 @@ static void draw_contours(const SxLayer *layer, SxCanvas *canvas)
 }
 
 const SxMark sx_heat_mark = {.name = "heat", .extent = heat_extent, .draw = draw_heat};
-const SxMark sx_contours_mark = {.name = "contours", .extent = contours_extent, .legend = contours_legend, .draw = draw_contours};
+const SxMark sx_contours_mark = {.name = "contours",
+                                 .extent = contours_extent,
+                                 .legend = contours_legend,
+                                 .draw = draw_contours};

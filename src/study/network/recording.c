@@ -101,7 +101,8 @@ SxResult *sx_recording_result(const SxRecording *recording)
 {
     SxResult *result = sx_result_new();
 
-    sx_result_repeat(result, recording->run, SX_MESSAGE_FACT);
+    if (!sx_task_boolean(recording->task, "quiet", false))
+        sx_result_repeat(result, recording->run, SX_MESSAGE_FACT);
     return result;
 }
 

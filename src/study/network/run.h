@@ -30,6 +30,7 @@ typedef struct {
  *   show    name → expression of a unit; by default every profile and population
  *   after   earlier frames are left out
  *   before  later frames are left out
+ *   quiet   true to leave the run's warnings to another panel
  *   frames  at most this many, evenly spaced and ending with the last (`n_frames`)
  *
  * There is at least one frame and one quantity unless it fails. Start with a zeroed recording. */
