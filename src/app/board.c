@@ -193,6 +193,7 @@ static void update_cards(SxBoard *self)
 
         if (!card)
             card = sx_card_new(self->workspace, id);
+        sx_card_set_dominant(card, i == 0);
         sx_card_set_enlarged(card, self->enlarged != NULL);
         gtk_widget_insert_after(GTK_WIDGET(card), GTK_WIDGET(self), GTK_WIDGET(last));
         last = card;

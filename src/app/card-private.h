@@ -12,10 +12,11 @@ struct _SxCard {
     SxValue *controls; /* what the tools and buttons were last built from */
     GSimpleActionGroup *actions;
     guint progress_timer;
+    bool dominant;
 
     SxPlot *plot;
     GtkWidget *header, *heading, *reset, *work;
-    GtkLabel *title, *hint;
+    GtkLabel *title, *hint, *long_hint;
     GtkProgressBar *progress;
     GtkButton *enlarge;
     GtkMenuButton *menu;

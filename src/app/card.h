@@ -11,5 +11,8 @@ SxCard *sx_card_new(SxWorkspace *workspace, const char *id);
 const char *sx_card_get_id(SxCard *self);
 SxPlot *sx_card_get_plot(SxCard *self);
 
+/* The dominant panel gives its hint a line of its own. */
+void sx_card_set_dominant(SxCard *self, bool dominant);
+
 /* Whether its button offers to enlarge it, or to bring the other panels back. */
 void sx_card_set_enlarged(SxCard *self, bool enlarged);

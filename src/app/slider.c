@@ -135,7 +135,6 @@ static void update_names(SxSlider *self)
     name_control(self->reset, _("Reset %s"), plain);
     name_control(self->diagram, _("Bifurcation diagram for %s"), plain);
     name_control(self->more, _("Range of %s"), plain);
-    name_control(gtk_widget_get_first_child(GTK_WIDGET(self->more)), _("Range of %s"), plain);
 }
 
 static void on_changed(SxSlider *self)

@@ -99,7 +99,8 @@ GtkWidget *sx_fold_new(const char *title, bool open)
 
     sx_label_show(GTK_LABEL(label), title);
     gtk_box_append(box, label);
-    gtk_box_append(box, gtk_image_new_from_icon_name("pan-end-symbolic"));
+    gtk_box_append(box, g_object_new(GTK_TYPE_IMAGE, "icon-name", "pan-end-symbolic",
+                                     "accessible-role", GTK_ACCESSIBLE_ROLE_PRESENTATION, NULL));
     gtk_widget_add_css_class(fold, "fold");
     sx_widget_set_label(fold, gtk_label_get_text(GTK_LABEL(label)));
     return fold;

@@ -82,6 +82,7 @@ static void proceed(SxWindow *self)
         return;
     }
     sx_workspace_open(self->workspace, next->document, next->file, next->lesson);
+    sx_value_assign(&self->on_disk, next->document);
     set_parameters(self, next->parameters);
     if (next->lesson)
         g_settings_set_string(self->settings, "lesson", next->lesson);
@@ -262,13 +263,18 @@ static void on_reloaded(GObject *object, GAsyncResult *result, gpointer window)
     SxWorkspace *workspace = SX_WORKSPACE(object);
     g_autoptr(GError) error = NULL;
     g_autoptr(SxOpening) opening = g_task_propagate_pointer(G_TASK(result), &error);
-    const SxValue *original = sx_workspace_get_original(workspace);
+    SxWindow *self = window; /* gone, perhaps, unless there is an opening */
 
-    if (opening && sx_history_differ(original, opening->document)) {
-        SxValue *merged =
-            sx_history_merge(original, opening->document, sx_workspace_get_document(workspace));
-        sx_workspace_commit(workspace, merged, NULL);
-        sx_workspace_set_original(workspace, opening->document);
+    if (opening && sx_history_differ(self->on_disk, opening->document)) {
+        const SxValue *now = opening->document;
+        g_autoptr(SxValue) original =
+            sx_history_merge(self->on_disk, now, sx_workspace_get_original(workspace));
+
+        sx_workspace_commit(
+            workspace, sx_history_merge(self->on_disk, now, sx_workspace_get_document(workspace)),
+            NULL);
+        sx_workspace_set_original(workspace, original);
+        sx_value_assign(&self->on_disk, now);
         sx_workspace_say(workspace, _("The file changed on disk, and was read again"));
     } else if (error && !g_error_matches(error, G_IO_ERROR, G_IO_ERROR_CANCELLED)) {
         sx_workspace_say(workspace, _("The file changed on disk, but cannot be read: %s"),
@@ -331,6 +337,7 @@ void sx_window_dispose_opening(SxWindow *self)
     g_cancellable_cancel(self->loading);
     g_clear_object(&self->loading);
     g_clear_pointer(&self->next, opening_free);
+    g_clear_pointer(&self->on_disk, sx_value_unref);
     g_clear_pointer(&self->orphan, sx_value_unref);
     g_clear_object(&self->orphan_file);
     g_clear_object(&self->recovery);

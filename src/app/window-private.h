@@ -16,6 +16,7 @@ struct _SxWindow {
     GCancellable *loading;
     SxOpening *next; /* what waits for the open document to be left; NULL to close the window */
     void (*after_saving)(SxWindow *self);
+    SxValue *on_disk; /* what the file held when it was last read or written */
     GFileMonitor *monitor;
     guint reload_timer;
     SxValue *orphan;

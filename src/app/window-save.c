@@ -80,6 +80,7 @@ static void on_saved(GObject *window, GAsyncResult *result, gpointer data)
         sx_alert(GTK_WIDGET(self), _("Cannot Save"), error->message);
         return;
     }
+    sx_value_assign(&self->on_disk, writing->document);
     sx_workspace_set_saved(self->workspace, writing->document, writing->file);
     if (self->after_saving)
         self->after_saving(self);

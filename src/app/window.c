@@ -9,6 +9,7 @@ enum {
     USUAL_WIDTH = 1560,
     USUAL_HEIGHT = 940,
     WIDE = 1380,           /* from this width on, there is room for the list of lessons */
+    NARROW = 1200,         /* below this, the list makes way once a lesson is chosen */
     USUAL_DPI = 96 * 1024, /* as GtkSettings counts */
     TOAST_SECONDS = 4,
 };
@@ -82,8 +83,8 @@ static void on_opened(SxWindow *self)
     adw_bin_set_child(self->editor_holder, NULL);
     self->editor = NULL;
     gtk_adjustment_set_value(gtk_scrolled_window_get_vadjustment(side), 0);
-    if (gtk_widget_get_mapped(GTK_WIDGET(self)) && gtk_widget_get_width(GTK_WIDGET(self)) < WIDE &&
-        gtk_widget_get_width(self->lessons) > 0)
+    if (gtk_widget_get_mapped(GTK_WIDGET(self)) &&
+        gtk_widget_get_width(GTK_WIDGET(self)) < NARROW && gtk_widget_get_width(self->lessons) > 0)
         gtk_widget_hide(self->lessons);
 }
 

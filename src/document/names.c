@@ -76,6 +76,10 @@ static void append_text(GString *out, const char *text, const char *end, bool ma
     g_string_append_len(out, markup ? escaped : text, markup ? -1 : end - text);
 }
 
+/* Not <sub> and <sup>: Pango 1.50 warns when it shortens a line that has them with an ellipsis. */
+#define SUBSCRIPT "<span size='75%' baseline_shift='subscript'>"
+#define SUPERSCRIPT "<span size='75%' baseline_shift='superscript'>"
+
 static char *convert(const char *text, bool markup)
 {
     GString *out = g_string_new(NULL);
@@ -95,14 +99,13 @@ static char *convert(const char *text, bool markup)
         }
 
         const char *end = close ? close : g_utf8_next_char(mark + 1);
-        const char *tag = *mark == '_' ? "sub" : "sup";
         if (markup)
-            g_string_append_printf(out, "<%s>", tag);
+            g_string_append(out, *mark == '_' ? SUBSCRIPT : SUPERSCRIPT);
         else if (*mark == '^')
             g_string_append_c(out, '^');
         append_text(out, mark + (close ? 2 : 1), end, markup);
         if (markup)
-            g_string_append_printf(out, "</%s>", tag);
+            g_string_append(out, "</span>");
         text = close ? close + 1 : end;
     }
     return g_string_free(out, false);

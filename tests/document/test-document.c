@@ -195,7 +195,8 @@ static void test_names(void)
     for (size_t i = 0; i < G_N_ELEMENTS(symbols); i++)
         assert_text(sx_name_symbol(NULL, symbols[i][0]), symbols[i][1]);
     assert_text(sx_label_markup("<b>&x_{<i>}^2 _"),
-                "&lt;b&gt;&amp;x<sub>&lt;i&gt;</sub><sup>2</sup> _");
+                "&lt;b&gt;&amp;x<span size='75%' baseline_shift='subscript'>&lt;i&gt;</span>"
+                "<span size='75%' baseline_shift='superscript'>2</span> _");
     assert_text(sx_label_plain("τ_{E}"), "τE");
 }
 

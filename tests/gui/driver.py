@@ -10,7 +10,7 @@ from typing import Any, Callable, Iterator, Optional, TypeVar
 import pyatspi  # type: ignore[import]
 
 # Generous, for a busy machine under the sanitizers.
-PATIENCE = 40
+PATIENCE = 20
 
 T = TypeVar("T")
 Node = Any

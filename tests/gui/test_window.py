@@ -47,7 +47,7 @@ class WindowTest(unittest.TestCase):
 
     def expect_equilibria(self, program: Program, saddles: int, stable: int) -> None:
         def count() -> tuple[int, int]:
-            facts = [name.lower() for name in program.names("label") if "λ" in name]
+            facts = [name.lower() for name in program.names("label") if "eigenvalue" in name]
             return (sum("saddle" in fact for fact in facts),
                     sum("stable" in fact and "unstable" not in fact for fact in facts))
         until(lambda: count() == (saddles, stable), f"{saddles} saddles and {stable} stable")
@@ -75,7 +75,7 @@ class WindowTest(unittest.TestCase):
         until(lambda: value_of(weight) == -0.1, "one undo to take the drag back")
 
         program.click(program.find("text", "w value"))
-        xdotool("key", "ctrl+a", "type", "0\n")
+        xdotool("key", "End", *["BackSpace"] * 4, "0", "Return")
         self.expect_equilibria(program, saddles=0, stable=1)
         program.click(program.find("push button", "Reset w"))
         self.expect_equilibria(program, saddles=1, stable=2)
@@ -129,11 +129,11 @@ class WindowTest(unittest.TestCase):
         program.click(program.find("push button", "Restore"))
         self.assertEqual(value_of(program.find("slider", "a")), 0.25)
         xdotool("key", "ctrl+q")
-        program.press(program.find("push button", "Save"))
+        program.press(program.find("push button", "_Save"))
         self.assertEqual(program.process.wait(PATIENCE), 0)
         self.assertEqual(json.loads(self.file.read_text("utf-8"))["parameters"], {"a": 0.25})
         self.assertEqual(list(self.home.glob("separatrix/recovery/*")), [])
 
 
 if __name__ == "__main__":
-    unittest.main(verbosity=2)
+    unittest.main(verbosity=2, warnings="ignore")
