@@ -68,5 +68,6 @@ double sx_document_evaluate(const SxValue *document, const SxValue *setting, dou
 /* Likewise for `[low, high]`. False, leaving `range` alone, unless low < high. */
 bool sx_document_evaluate_range(const SxValue *document, const SxValue *pair, SxRange *range);
 
-/* Whether the "when" of a layer, action or name holds. One without a "when" always applies. */
+/* Whether the "when" of a layer, action or name holds, and its "views" include the one on show.
+ * One with neither always applies. */
 bool sx_document_applies(const SxValue *document, const SxValue *item);

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "document/document.h"
 #include "document/names.h"
+#include "document/panel.h"
 
 double sx_document_evaluate(const SxValue *document, const SxValue *setting, double fallback)
 {
@@ -27,7 +28,13 @@ bool sx_document_evaluate_range(const SxValue *document, const SxValue *pair, Sx
 
 bool sx_document_applies(const SxValue *document, const SxValue *item)
 {
-    return sx_document_evaluate(document, sx_value_member(item, "when"), 1) != 0;
+    const SxValue *views = sx_value_member(item, "views");
+    g_autoptr(SxValue) view = views ? sx_document_view(document) : NULL;
+    bool in_view = !views;
+
+    for (size_t i = 0; i < sx_value_length(views); i++)
+        in_view |= sx_value_equal(sx_value_at(views, i), sx_value_member(view, "id"));
+    return in_view && sx_document_evaluate(document, sx_value_member(item, "when"), 1) != 0;
 }
 
 /* The document's own spelling of a parameter's name, or NULL. */

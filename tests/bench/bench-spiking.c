@@ -3,8 +3,10 @@
  * The peer of the trace and of the sweep is the same neuron written in C, under GSL's rkf45. */
 #include "support/support.h"
 
+#include "document/panel.h"
 #include "plot/stage.h"
 
+#include <gsl/gsl_errno.h>
 #include <gsl/gsl_odeiv2.h>
 #include <gsl/gsl_sf_exp.h>
 #include <malloc.h>

@@ -53,7 +53,7 @@ static void test_thresholds(void)
         sx_test_study(document, "{`kind`: `sweep`, `over`: [{`name`: `I`, `values`:"
                                 " [2.239, 2.241, 5.968, 5.970, -2.782, -2.784, 1000]}]}");
     g_autoptr(SxResult) late =
-        sx_test_study(document, "{`kind`: `rates`, `parameters`: {`width`: 2000},"
+        sx_test_study(document, "{`kind`: `rates`, `parameters`: {`width`: 2000, `period`: 2000},"
                                 " `over`: [{`name`: `I`, `values`: [6.25, 6.27, 10]}]}");
 
     for (size_t i = 0; i < G_N_ELEMENTS(spikes); i++)

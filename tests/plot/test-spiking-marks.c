@@ -161,6 +161,11 @@ static void test_electrode(void)
     g_assert_cmpuint(spikes->n_rows, ==, 1);
     sx_assert_near(sx_test_cell(spikes, "t", 0), 7.3, 0.5);
 
+    look(&hand);
+    invoke(&hand, SX_GESTURE_ACTION, "pin");
+    sx_assert_near(number(&hand, "live/pinned/scope/y/2000"),
+                   sx_test_cell(hand.scene->layers[0].result, "V", 2000), 0);
+
     /* A key that repeats is one poke. */
     invoke(&hand, SX_GESTURE_KEY_DOWN, "h");
     sx_test_patch(&hand.document, "{`clock`: 60}");

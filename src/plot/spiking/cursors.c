@@ -77,7 +77,8 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
     SxColour colour = sx_theme_series(canvas->theme, 3);
     double x[2] = {place_of(layer, 0), place_of(layer, 1)}, y[2];
     SxTextStyle style = {.align_x = 1, .backed = true, .width = area.width};
-    double right = area.x + area.width - 4, top = area.y + 3;
+    double right = area.x + area.width - 4,
+           top = area.y + 24 * canvas->theme->scale; /* below the pointer's read-out */
 
     if (!isfinite(x[0] + x[1]))
         return;

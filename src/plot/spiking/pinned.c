@@ -2,7 +2,10 @@
  *
  * The action "pin" gives this layer a study of its own: its "source" ("trajectories") with the
  * document's settings of the moment written into it. So the trace stands still while they change,
- * and it is saved and undone like any edit. "unpin" takes the study away. The layer needs an id. */
+ * and it is saved and undone like any edit. "unpin" takes the study away. The layer needs an id.
+ *
+ * What an oscilloscope shows cannot be computed again. With "copy": true the layer keeps its study,
+ * and the numbers are copied to the document's "live" instead. */
 #include "plot/spiking/handles.h"
 
 enum {
@@ -11,21 +14,34 @@ enum {
 
 static SxStyle style_of(const SxLayer *layer, const SxTheme *theme)
 {
-    return sx_layer_style(layer, theme, (SxStyle){sx_colour_fade(theme->muted, 0.8), 1.4}, 0);
+    return sx_layer_style(layer, theme, (SxStyle){sx_colour_fade(theme->muted, 0.65), 1.4}, 0);
+}
+
+static bool copies(const SxLayer *layer)
+{
+    return sx_value_boolean(layer->spec, "copy", false);
+}
+
+/* The copy or the study, either of which has the "parameters"; NULL if nothing is pinned. */
+static const SxValue *pinned_of(const SxLayer *layer)
+{
+    if (copies(layer))
+        return sx_value_member(sx_value_get(layer->document, "live/pinned"),
+                               sx_value_string(layer->panel, "id", ""));
+    return layer->result ? sx_value_member(layer->spec, "study") : NULL;
 }
 
 static void extent(const SxLayer *layer, SxExtent *extent)
 {
-    const double *x = sx_layer_values(layer, "x"), *y = sx_layer_values(layer, "y");
-
-    for (size_t row = 0; x && y && row < layer->result->n_rows; row++)
-        sx_extent_add(extent, x[row], y[row]);
+    if (layer->result)
+        sx_extent_add_all(extent, sx_layer_values(layer, "x"), sx_layer_values(layer, "y"),
+                          layer->result->n_rows);
 }
 
 /* The entry says how the pinned trace's parameters differ from the present ones. */
 static void legend(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
 {
-    const SxValue *pinned = sx_value_get(layer->spec, "study/parameters");
+    const SxValue *pinned = sx_value_member(pinned_of(layer), "parameters");
     g_autoptr(GString) text = g_string_new(_("Pinned"));
 
     for (size_t i = 0, told = 0; i < sx_value_length(pinned) && sx_value_key(pinned, i); i++) {
@@ -40,14 +56,32 @@ static void legend(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
         g_autofree char *equation = sx_quantity_equation(layer->document, name, value);
         g_string_append_printf(text, "%s %s", told == 1 ? ":" : ",", equation);
     }
-    if (layer->result)
+    if (pinned_of(layer))
         sx_legend_add(legend, style_of(layer, theme), text->str);
+}
+
+static void draw_copy(const SxLayer *layer, SxCanvas *canvas)
+{
+    const SxValue *xs = sx_value_member(pinned_of(layer), "x");
+    const SxValue *ys = sx_value_member(pinned_of(layer), "y");
+    size_t count = sx_value_length(xs);
+    g_autofree double *x = g_new(double, count + 1), *y = g_new(double, count + 1);
+
+    for (size_t i = 0; i < count; i++) {
+        x[i] = sx_value_number(sx_value_at(xs, i), NULL, NAN);
+        y[i] = sx_value_number(sx_value_at(ys, i), NULL, NAN);
+    }
+    sx_layer_line(layer, canvas, style_of(layer, canvas->theme), x, y, count);
 }
 
 static void draw(const SxLayer *layer, SxCanvas *canvas)
 {
     const double *x = sx_layer_values(layer, "x"), *y = sx_layer_values(layer, "y");
 
+    if (copies(layer)) {
+        draw_copy(layer, canvas);
+        return;
+    }
     for (size_t first = 0, end; x && y && first < layer->result->n_rows; first = end) {
         end = sx_result_series_end(layer->result, first);
         sx_layer_line(layer, canvas, style_of(layer, canvas->theme), x + first, y + first,
@@ -70,6 +104,17 @@ static SxValue *freeze(const SxLayer *layer, const SxValue *document)
     return spec;
 }
 
+static SxValue *copy(const SxLayer *layer)
+{
+    const double *x = sx_layer_values(layer, "x"), *y = sx_layer_values(layer, "y");
+
+    if (!x || !y)
+        return NULL;
+    return sx_value_new_object("x", sx_value_new_numbers(x, layer->result->n_rows), "y",
+                               sx_value_new_numbers(y, layer->result->n_rows), "parameters",
+                               sx_value_ref(sx_value_member(layer->document, "parameters")), NULL);
+}
+
 static bool gesture(const SxLayer *layer, SxGesture *gesture)
 {
     const char *panel = sx_value_string(layer->panel, "id", NULL);
@@ -78,11 +123,12 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
 
     if (!panel || !id || (!pin && !sx_gesture_is_action(gesture, "unpin")))
         return false;
-    sx_value_set(gesture->document,
-                 pin ? freeze(layer, *gesture->document) : sx_value_new_boolean(false),
-                 "panels/%s/layers/%s/study", panel, id);
-    if (pin)
-        gesture->message = g_strdup(_("Pinned. Change something to compare."));
+    if (copies(layer))
+        sx_value_set(gesture->document, pin ? copy(layer) : NULL, "live/pinned/%s", panel);
+    else
+        sx_value_set(gesture->document,
+                     pin ? freeze(layer, *gesture->document) : sx_value_new_boolean(false),
+                     "panels/%s/layers/%s/study", panel, id);
     return true;
 }
 
