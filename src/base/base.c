@@ -15,10 +15,24 @@ bool sx_fail(GError **error, SxError code, const char *format, ...)
     return false;
 }
 
+/* A program in a build folder, two levels down, uses the translations built there. */
+static char *find_translations(void)
+{
+    g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
+    g_autofree char *build = program ? g_canonicalize_filename("../../..", program) : NULL;
+    g_autofree char *sign = build ? g_build_filename(build, "meson-private", NULL) : NULL;
+
+    if (sign && g_file_test(sign, G_FILE_TEST_IS_DIR))
+        return g_build_filename(build, "po", NULL);
+    return g_strdup(SX_LOCALE_DIR);
+}
+
 void sx_init(void)
 {
+    g_autofree char *translations = find_translations();
+
     setlocale(LC_ALL, "");
-    bindtextdomain(GETTEXT_PACKAGE, SX_LOCALE_DIR);
+    bindtextdomain(GETTEXT_PACKAGE, translations);
     bind_textdomain_codeset(GETTEXT_PACKAGE, "UTF-8");
     textdomain(GETTEXT_PACKAGE);
     gsl_set_error_handler_off();

@@ -1,8 +1,13 @@
 /* Text on a canvas. Shaping costs more than painting, so layouts are kept from frame to frame. */
 #include "document/names.h"
 #include "plot/canvas.h"
+#include "plot/svg-text.h"
 
-enum { MAX_LAYOUTS = 600, MAX_CHARACTERS = 600, BASE_SIZE = 12 };
+enum {
+    MAX_LAYOUTS = 600,
+    MAX_CHARACTERS = 1500,
+    BASE_SIZE = 12
+};
 
 /* Unhinted metrics, so that text takes the same room at every scale and in every format. */
 static PangoContext *make_context(void)
@@ -49,7 +54,8 @@ static PangoLayout *find_layout(SxCanvas *canvas, const char *text, SxTextStyle 
     double size = BASE_SIZE * canvas->theme->scale * (style.size > 0 ? MIN(style.size, 20) : 1);
     g_autofree char *key =
         g_strdup_printf("%s %d %d %d%d%d %s", canvas->theme->font, (int)(16 * size),
-                        style.width > 0 ? (int)MIN(ceil(style.width), 1e5) : 0, style.wrap, style.bold, style.italic, text);
+                        style.width > 0 ? (int)MIN(ceil(style.width), 1e5) : 0, style.wrap,
+                        style.bold, style.italic, text);
     PangoLayout *layout = g_hash_table_lookup(canvas->layouts, key);
 
     if (layout)
@@ -68,7 +74,8 @@ static SxRect box_of(PangoLayout *layout, SxTextStyle style)
     PangoRectangle logical;
 
     pango_layout_get_extents(layout, NULL, &logical);
-    double width = pango_units_to_double(logical.width), height = pango_units_to_double(logical.height);
+    double width = pango_units_to_double(logical.width),
+           height = pango_units_to_double(logical.height);
     if (style.upright)
         return (SxRect){-style.align_y * height, -(1 - style.align_x) * width, height, width};
     return (SxRect){-style.align_x * width, -style.align_y * height, width, height};
@@ -95,17 +102,23 @@ SxRect sx_canvas_text(SxCanvas *canvas, const char *text, double x, double y, Sx
     if (!(fabs(x) < 1e5 && fabs(y) < 1e5))
         return box;
     if (style.backed)
-        sx_canvas_fill_rect(canvas,
-                            (SxRect){round(box.x) - 3, round(box.y) - 1, ceil(box.width) + 6, ceil(box.height) + 2},
-                            sx_colour_fade(canvas->theme->paper, 0.85));
+        sx_canvas_fill_rect(
+            canvas,
+            (SxRect){round(box.x) - 3, round(box.y) - 1, ceil(box.width) + 6, ceil(box.height) + 2},
+            sx_colour_fade(canvas->theme->paper, 0.85));
 
+    SxColour colour = style.colour.alpha > 0 ? style.colour : canvas->theme->ink;
     cairo_save(cr);
-    sx_canvas_set_colour(canvas, style.colour.alpha > 0 ? style.colour : canvas->theme->ink);
+    sx_canvas_set_colour(canvas, colour);
     cairo_translate(cr, box.x, box.y + (style.upright ? box.height : 0));
     if (style.upright)
         cairo_rotate(cr, -G_PI / 2);
     cairo_move_to(cr, 0, 0);
-    pango_cairo_show_layout(cr, layout);
+    if (canvas->svg_text)
+        sx_svg_text_append(canvas->svg_text, cr, layout, canvas->theme, colour,
+                           style.wrap ? 0 : style.align_x);
+    else
+        pango_cairo_show_layout(cr, layout);
     cairo_new_path(cr);
     cairo_restore(cr);
     return box;

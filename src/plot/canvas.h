@@ -18,6 +18,7 @@ typedef struct {
     bool on_screen; /* so handles and prompts are wanted, which a figure is better without */
 
     /*< private >*/
+    GString *svg_text; /* if it is set, text goes here and not to cairo */
     PangoContext *pango;
     GHashTable *layouts;
     SxStroker *stroker;

@@ -15,6 +15,8 @@ typedef struct {
     const char *view;     /* one view; or else all the views */
     double width, height; /* in pixels; 0 for a size that suits */
     double t;             /* the playhead; NaN for none */
+    double density;       /* device pixels to each of those; 0 for 1 */
+    bool bare;            /* without the parameters' values beneath */
     SxTheme theme;
 } SxFigure;
 
@@ -25,3 +27,9 @@ bool sx_figure_format_of(const char *name, SxFigureFormat *format, GError **erro
  * `failures`, or to `warnings` if there is still a result: arrays of strings, or NULL. */
 GBytes *sx_figure_render(const SxRunner *runner, const SxValue *document, const SxFigure *figure,
                          GPtrArray *warnings, GPtrArray *failures, GError **error);
+
+/* The same as `count` frames, with the playhead going evenly from the start to the end. They are
+ * named after `file`: a.png gives a-0001.png, a-0002.png, ... */
+bool sx_figure_write_frames(const SxRunner *runner, const SxValue *document, const SxFigure *figure,
+                            GFile *file, size_t count, GPtrArray *warnings, GPtrArray *failures,
+                            GError **error);

@@ -185,6 +185,20 @@ static void test_save_data_render(Shell *shell, const void *data)
     }
 }
 
+static void test_svg_text_and_frames(Shell *shell, const void *data)
+{
+    put(shell, "a.sepx",
+        "{\"format\": \"separatrix\", \"version\": 1, \"models\": [{\"text\": \"par "
+        "a=0.25\\nx'=a\"}],"
+        "\"panels\": [{\"id\": \"p\", \"plot\": \"trace\", \"quantity\": \"x\", \"title\": "
+        "\"<b>R&D\"}]}");
+    g_assert_cmpint(run(shell, "render a.sepx p --frames 2 -o f.svg"), ==, 0);
+    g_assert_cmpint(spawn(shell, "xmllint", "--xpath 'string(/)' f-0002.svg"), ==, 0);
+    g_assert_nonnull(strstr(shell->out, "<b>R&D"));
+    g_assert_nonnull(strstr(shell->out, "a\u00a0=\u00a00.25"));
+    g_assert_cmpint(spawn(shell, "cmp", "-s f-0001.svg f-0002.svg"), ==, 1);
+}
+
 static void test_decimal_comma(Shell *shell, const void *data)
 {
     put(shell, "m.ode", "par a=0.5\nx'=a\n@ total=1, dt=0.5\n");
@@ -207,6 +221,8 @@ int main(int argc, char **argv)
     g_test_add("/cli/trials", Shell, NULL, set_up, test_trials, tear_down);
     g_test_add("/cli/failures", Shell, NULL, set_up, test_failures, tear_down);
     g_test_add("/cli/save-data-render", Shell, NULL, set_up, test_save_data_render, tear_down);
+    g_test_add("/cli/svg-text-and-frames", Shell, NULL, set_up, test_svg_text_and_frames,
+               tear_down);
     g_test_add("/cli/decimal-comma", Shell, NULL, set_up, test_decimal_comma, tear_down);
     return g_test_run();
 }
