@@ -1,6 +1,19 @@
 /* The commands that print the parts of a phase portrait. */
 #include "cli/command.h"
 
+/* With no picture to write them on, captions join the warnings. Consumes `spec`. */
+static SxResult *study(SxInvocation *invocation, SxValue *spec, GError **error)
+{
+    SxResult *result = sx_invocation_study(invocation, spec, error);
+
+    for (size_t k = 0; result && k < result->messages->len; k++) {
+        const SxMessage *message = &g_array_index(result->messages, SxMessage, k);
+        if (message->kind == SX_MESSAGE_CAPTION)
+            sx_invocation_warn(invocation, message->text);
+    }
+    return result;
+}
+
 /* Naming a plane freezes the other variables. */
 static bool run_equilibria(SxInvocation *invocation, GError **error)
 {
@@ -11,7 +24,7 @@ static bool run_equilibria(SxInvocation *invocation, GError **error)
     if (sx_invocation_value(invocation, "range"))
         sx_value_set(&spec, sx_value_new_boolean(true), "confined");
 
-    g_autoptr(SxResult) result = sx_invocation_study(invocation, spec, error);
+    g_autoptr(SxResult) result = study(invocation, spec, error);
     if (result)
         sx_print_json(result->details);
     return result;
@@ -23,7 +36,7 @@ static bool print_planar(SxInvocation *invocation, const char *kind, SxValue *sp
     sx_value_set(&spec, sx_value_new_string(kind), "kind");
     sx_value_set(&spec, sx_value_new_boolean(true), "slice");
 
-    g_autoptr(SxResult) result = sx_invocation_study(invocation, spec, error);
+    g_autoptr(SxResult) result = study(invocation, spec, error);
     if (result)
         sx_print_csv(result);
     return result;

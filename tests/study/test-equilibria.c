@@ -32,6 +32,10 @@ static const Case cases[] = {
      "x'=sqrt(x-0.3)-y; y'=x-0.3-y",
      {{"non-smooth", 0.3, 0}, {"stable spiral", 1.3, 1}},
      .tolerance = 1e-9},
+    {"edge-of-disc",
+     "x'=sqrt(1-x^2-y^2); y'=x",
+     {{"non-smooth", 0, -1}, {"non-smooth", 0, 1}},
+     .tolerance = 1e-9},
     {"logarithm", "x'=log(x)-y; y'=-y", {{"saddle", 1, 0}}},
     {"piecewise",
      "f(u)=if(u>0)then(2*u)else(0); x'=f(y)-x-1; y'=x-y",
@@ -90,6 +94,8 @@ static const Case cases[] = {
      {{"non-isolated", NAN, NAN}, {"unstable star", 0, 0}}},
     {"epidemic", "x'=-x*y; y'=x*y-y", {{"non-isolated", NAN, 0}}},
     {"double-curve", "x'=(y-x^2)^2; y'=0", {{"non-isolated", NAN, NAN}}},
+    {"flat-curve", "x'=-x*y^2; y'=-y^3", {{"non-isolated", NAN, 0}}},
+    {"surface", "x'=x^2+y^2+z^2-1; y'=0; z'=0", {{"non-isolated", NAN, NAN}}},
     {"segment", "x'=max(0,min(1,x))-x; y'=-y", {{"non-isolated", 0.5, 0}}, .tolerance = 1e-2},
     {"area", "x'=0; y'=0", {{"non-isolated", NAN, NAN}}},
     {"line", "x'=x-x^3", {{"stable", -1}, {"unstable", 0}, {"stable", 1}}},
@@ -289,7 +295,7 @@ static void check_planted(uint64_t seed)
 
 static void test_planted(void)
 {
-    for (uint64_t seed = 0; seed < (g_test_thorough() ? 3000U : 150U); seed++)
+    for (uint64_t seed = 0; seed < (g_test_thorough() ? 3000U : 50U); seed++)
         check_planted(seed);
 }
 

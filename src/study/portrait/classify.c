@@ -86,7 +86,7 @@ static bool is_smooth(SxNewton *newton, const SxEquilibrium *equilibrium)
 }
 
 /* A linear system has the same Jacobian everywhere, to the last bit. */
-static bool is_linear(const SxNewton *newton, const SxEquilibrium *equilibrium)
+static bool is_linear(SxNewton *newton, const SxEquilibrium *equilibrium)
 {
     for (unsigned way = 0; way < 4; way++) {
         double probe[2], jacobian[4];

@@ -38,8 +38,9 @@ static void voice_doubts(SxResult *result, const SxPortrait *portrait, size_t co
         sx_result_say(result, SX_MESSAGE_WARNING,
                       _("The search stopped at %zu equilibria; zoom in to see all"), count);
     else if (!exhaustive)
-        sx_result_say(result, portrait->n <= 2 ? SX_MESSAGE_CAPTION : SX_MESSAGE_FACT, "%s",
-                      _("Further equilibria could not be ruled out"));
+        sx_result_say(result,
+                      portrait->n <= 2 || count > MAX_FACTS ? SX_MESSAGE_CAPTION : SX_MESSAGE_FACT,
+                      "%s", _("Further equilibria could not be ruled out"));
 }
 
 static SxResult *tabulate(SxTask *task, const Table *table)

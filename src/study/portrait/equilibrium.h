@@ -13,6 +13,7 @@ typedef struct {
     const bool *open;      /* true where a range only suggests a size; NULL for nowhere */
     const double *hint;    /* a state worth trying, such as the initial one; may be NULL */
     GCancellable *cancellable;
+    bool hurried; /* give up a hard search after milliseconds, not half a second */
 } SxRegion;
 
 typedef enum {

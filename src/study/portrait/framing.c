@@ -151,6 +151,7 @@ static void include_portrait(SxTask *task, Frame *frame, const double *start)
         .t = sx_task_number(task, "run/t_start", 0),
         .open = open,
         .hint = start,
+        .hurried = true,
         .cancellable = sx_task_work(task).cancellable,
     };
 

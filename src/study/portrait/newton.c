@@ -12,6 +12,7 @@ enum {
     MAX_HALVINGS = 10,
     MAX_ITERATIONS = 250, /* a root of order m is approached only by a factor 1 − 1/m each time */
     MAX_DAMPED = 60,
+    SMALL = 32, /* variables; beyond that each iteration is dear */
 };
 
 #define RANK_TOLERANCE 1e-13
@@ -106,10 +107,11 @@ bool sx_newton_rates(const SxNewton *newton, const double *state, double *rates)
     return all_finite(rates, newton->n);
 }
 
-bool sx_newton_jacobian(const SxNewton *newton, const double *state, double *jacobian)
+bool sx_newton_jacobian(SxNewton *newton, const double *state, double *jacobian)
 {
     size_t n = newton->n;
 
+    newton->effort++;
     sx_system_jacobian(newton->region->system, newton->region->t, state, jacobian);
     if (all_finite(jacobian, n * n))
         return true;
@@ -241,10 +243,11 @@ static double advance(SxNewton *newton, double *state, double length, double rea
 static double iterate(SxNewton *newton, double *state, Constraint constraint)
 {
     double length = INFINITY, reach = 1;
+    int patience = newton->n <= SMALL ? MAX_DAMPED : MAX_DAMPED / 6;
 
     if (!sx_newton_rates(newton, state, newton->rates))
         return length;
-    for (int k = 0, damped = 0; k < MAX_ITERATIONS && damped < MAX_DAMPED; k++) {
+    for (int k = 0, damped = 0; k < MAX_ITERATIONS && damped < patience; k++) {
         factor(newton, state, constraint);
         length = correct(newton, newton->step);
         if (!(length > 0 && isfinite(length)) ||

@@ -17,6 +17,7 @@ typedef struct {
     size_t n;
     double *scale;
     SxBounds *bounds; /* may be NULL */
+    size_t effort;    /* how many Jacobians have been evaluated */
 
     /*< private >*/
     double *jacobian, *factors;
@@ -45,7 +46,7 @@ void sx_newton_snap(SxNewton *newton, double *state, double radius);
 bool sx_newton_rates(const SxNewton *newton, const double *state, double *rates);
 
 /* The Jacobian, and whether it exists. Where it does not, one-sided differences stand in. */
-bool sx_newton_jacobian(const SxNewton *newton, const double *state, double *jacobian);
+bool sx_newton_jacobian(SxNewton *newton, const double *state, double *jacobian);
 
 /* How far rounding may put each rate from its true value. */
 void sx_newton_noise(SxNewton *newton, const double *state, const double *jacobian, double *noise);

@@ -124,12 +124,12 @@ static void trace_curve(SxNewton *newton, SxEquilibrium *equilibrium, const doub
     equilibrium->curve = curve;
 }
 
-/* Whether the flow also rests a little way along two different directions. */
+/* Whether the equilibria go on in a second direction, over a flat or curved surface. */
 static bool fills_area(SxNewton *newton, const double *state)
 {
     size_t n = newton->n, n_flat = 0;
     g_autofree double *directions = g_new(double, n *n), *blurs = g_new(double, n);
-    g_autofree double *probe = g_new(double, n);
+    g_autofree double *probe = g_new(double, n), *landing = g_new(double, n);
 
     find_directions(newton, state, directions, blurs);
     if (n < 2 || blurs[n - 2] < EXTENDED)
@@ -139,7 +139,9 @@ static bool fills_area(SxNewton *newton, const double *state)
         double angle = 0.5 + k * G_PI_2;
         sx_newton_move(newton, state, directions + (n - 1) * n, EXTENDED * cos(angle), probe);
         sx_newton_move(newton, probe, directions + (n - 2) * n, EXTENDED * sin(angle), probe);
-        n_flat += sx_newton_rests(newton, probe);
+        memcpy(landing, probe, n * sizeof *probe);
+        n_flat += sx_newton_solve(newton, landing) &&
+                  sx_newton_distance(newton, probe, landing) < EXTENDED / 20;
     }
     return n_flat > 0;
 }

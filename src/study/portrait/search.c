@@ -9,7 +9,8 @@
 #include "base/random.h"
 #include "study/portrait/orbit.h"
 
-#define EDGE 1e-9 /* a root this far outside the region is on its edge */
+#define BUDGET 2.5e5 /* Jacobians of a small model; counted, so that results are repeatable */
+#define EDGE 1e-9    /* a root this far outside the region is on its edge */
 
 enum {
     SWEEP_POINTS = 40,
@@ -20,8 +21,12 @@ enum {
 
 bool sx_search_is_over(const SxSearch *search)
 {
+    const SxNewton *newton = search->newton;
+    double n = (double)newton->n, budget = newton->region->hurried ? BUDGET / 40 : BUDGET;
+
     return search->roots->len >= SX_MAX_EQUILIBRIA ||
-           g_cancellable_is_cancelled(search->newton->region->cancellable);
+           (double)newton->effort > fmax(budget / (1 + n * n / 16 + n * n * n / 500), 60) ||
+           g_cancellable_is_cancelled(newton->region->cancellable);
 }
 
 static const SxRoot *find_known(SxSearch *search, const double *state)
@@ -118,10 +123,9 @@ static void scattered_point(const SxRegion *region, size_t n, size_t k, double *
 static void scatter(SxSearch *search)
 {
     size_t n = search->newton->n;
-    size_t most = MAX(400000 / (n * n * MAX(n / 8, 1)) / 2, 1), least = CLAMP(128 / n, 1, most);
     g_autofree double *state = g_new(double, n);
 
-    for (size_t k = 0, wanted = least; k < MIN(wanted, most) && !sx_search_is_over(search); k++) {
+    for (size_t k = 0, wanted = 1 + 128 / n; k < wanted && !sx_search_is_over(search); k++) {
         size_t known = search->roots->len;
         scattered_point(search->newton->region, n, k, state);
         try_from(search, state, k % 16 == 0 ? SETTLING_STEPS : 0);

@@ -17,7 +17,7 @@ typedef struct {
  * whether it reached any root. `found`, which may be NULL, receives the record or NULL. */
 bool sx_search_try(SxSearch *search, double *state, const SxEquilibrium **found);
 
-/* Whether it has been cancelled, or is full. */
+/* Whether it has been cancelled, is full, or has used up its budget. */
 bool sx_search_is_over(const SxSearch *search);
 
 /* Searches a closed region by subdivision. Returns whether all of it was accounted for. */

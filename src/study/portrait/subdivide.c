@@ -10,6 +10,7 @@
 #include <gsl/gsl_linalg.h>
 
 #define FINEST 1e-10
+#define NEAR_CURVE 1e-3
 #define CUT 0.4871 /* off centre, since roots and poles are fond of round numbers */
 
 enum {
@@ -69,6 +70,7 @@ static Verdict krawczyk(SxNewton *newton, Box *box)
     double inverse[MAX_N * MAX_N], radii[MAX_N];
     bool contracts = true;
 
+    newton->effort++;
     sx_bounds_jacobian(newton->bounds, box->sides, jacobian);
     if (!invert_middle(n, jacobian, inverse))
         return VERDICT_OPEN;
@@ -133,6 +135,20 @@ static bool try_box(SxSearch *search, const Box *box, double margin, const SxEqu
     return true;
 }
 
+/* Tries a box too small to halve. On the edge of the domain, only a corner may be inside. */
+static void try_speck(SxSearch *search, const Box *box)
+{
+    size_t n = search->newton->n;
+    bool solved = try_box(search, box, FINEST, NULL);
+
+    for (unsigned corner = 0; corner < 1U << n && !solved; corner++) {
+        double state[MAX_N];
+        for (size_t i = 0; i < n; i++)
+            state[i] = corner >> i & 1 ? box->sides[i].high : box->sides[i].low;
+        solved = sx_search_try(search, state, NULL);
+    }
+}
+
 /* The relative width of a box's widest side, and which that is. */
 static double widest(const SxNewton *newton, const Box *box, size_t *side)
 {
@@ -159,13 +175,29 @@ static void visit(SxSearch *search, Box box, GArray *next)
         (verdict == VERDICT_AT_MOST_ONE && try_box(search, &box, SX_CONVERGED, NULL)))
         return;
     if (widest(search->newton, &box, &side) < FINEST) {
-        try_box(search, &box, 0, NULL);
+        try_speck(search, &box);
         return;
     }
     Box other = box;
     box.sides[side].high = other.sides[side].low = sx_range_at(box.sides[side], CUT);
     g_array_append_val(next, box);
     g_array_append_val(next, other);
+}
+
+static bool follows_curve(const SxSearch *search, const Box *box, double width)
+{
+    const SxNewton *newton = search->newton;
+    double centre[MAX_N];
+
+    for (size_t i = 0; i < newton->n; i++)
+        centre[i] = middle(box->sides[i]);
+    for (size_t k = 0; k < search->roots->len; k++) {
+        const GArray *curve = g_array_index(search->roots, SxRoot, k).equilibrium->curve;
+        if (curve && sx_polyline_distance(newton->n, newton->scale, (const double *)curve->data,
+                                          curve->len, centre) < width + NEAR_CURVE)
+            return true;
+    }
+    return false;
 }
 
 /* Tries each box, and drops those that only follow a curve of equilibria, or lie where a multiple
@@ -177,9 +209,10 @@ static void thin_out(SxSearch *search, GArray *boxes)
         const SxEquilibrium *found = NULL;
         size_t side;
         double width = widest(search->newton, box, &side);
-        bool near = try_box(search, box, 4 * width + 1e-3, &found);
+        bool near = try_box(search, box, 4 * width + NEAR_CURVE, &found) && found;
 
-        if (near && found && (found->curve || (found->shape > SX_SHAPE_CENTER && width < 1e-4)))
+        if ((near && (found->curve || (found->shape > SX_SHAPE_CENTER && width < 1e-4))) ||
+            follows_curve(search, box, width))
             g_array_remove_index_fast(boxes, k);
     }
 }
