@@ -224,7 +224,7 @@ static void update(SxParameterList *self)
 
 static void on_changed(SxParameterList *self)
 {
-    if (sx_workspace_touched(self->workspace, "parameters", "names", "axes", NULL))
+    if (sx_workspace_touched(self->workspace, "parameters", "names", "axes", "view", NULL))
         update(self);
 }
 
