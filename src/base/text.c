@@ -106,3 +106,29 @@ char *sx_text_load(GFile *file, size_t max_size, GError **error)
     }
     return NULL;
 }
+
+/* Symbolic links are followed before the path is judged, so none leads out of the folder. */
+char *sx_text_load_within(GFile *folder, const char *name, size_t max_size, GError **error)
+{
+    g_autofree char *base = folder ? g_file_get_path(folder) : NULL;
+    g_autofree char *root = base ? realpath(base, NULL) : NULL;
+
+    if (!root) {
+        sx_fail(error, SX_ERROR_INVALID,
+                _("the model has no folder, and the file is not embedded"));
+        return NULL;
+    }
+
+    g_autofree char *wanted = g_canonicalize_filename(name, root);
+    g_autofree char *path = realpath(wanted, NULL);
+    g_autoptr(GFile) top = g_file_new_for_path(root);
+    g_autoptr(GFile) file = g_file_new_for_path(path ? path : wanted);
+
+    if (!g_file_has_prefix(file, top))
+        sx_fail(error, SX_ERROR_INVALID, _("files are read only from the model's folder or below"));
+    else if (!path || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
+        sx_fail(error, SX_ERROR_INVALID, _("there is no such file in the model's folder"));
+    else
+        return sx_text_load(file, max_size, error);
+    return NULL;
+}

@@ -9,3 +9,6 @@ char *sx_text_decode(const void *bytes, size_t size, GError **error);
 /* Reads and decodes a file. One of more than `max_size` bytes is refused without being read whole.
  */
 char *sx_text_load(GFile *file, size_t max_size, GError **error);
+
+/* The same for a file that a model names, which must lie in `folder` or below. That may be NULL. */
+char *sx_text_load_within(GFile *folder, const char *name, size_t max_size, GError **error);

@@ -213,6 +213,27 @@ static void test_refusals(void)
     }
 }
 
+static void test_matrix_file(void)
+{
+    g_autofree char *path = g_dir_make_tmp("network-XXXXXX", NULL);
+    g_autoptr(GFile) folder = g_file_new_for_path(path), file = g_file_get_child(folder, "w.csv");
+    g_autoptr(SxValue) spec = sx_test_json(
+        "{`kind`: `rate-network`, `text`: `v' = u`, `connections`: {`u`: {`file`: `w.csv`}}}");
+
+    g_assert_true(g_file_set_contents(g_file_peek_path(file), "1;2\n3;4,5\n", -1, NULL));
+    g_autoptr(SxModel) read = sx_model_new(&(SxModelSource){spec, .folder = folder}, NULL);
+    g_assert_true(g_file_delete(file, NULL, NULL) && g_file_delete(folder, NULL, NULL));
+
+    /* What it suggests for the spec is enough without the file. */
+    sx_value_set(&spec, sx_value_ref(sx_value_member(read->suggestions, "files")), "files");
+    g_autoptr(SxModel) embedded = sx_model_new(&(SxModelSource){spec}, NULL);
+    g_autoptr(SxSystem) system = sx_system_new(embedded, NULL, 1, NULL);
+    double rates[2];
+    sx_system_rates(system, 0, (double[]){1, 10}, rates);
+    sx_assert_near(rates[0], 21, 0);
+    sx_assert_near(rates[1], 48, 0);
+}
+
 static void test_csv_forms(void)
 {
     static const char *const forms[] = {
@@ -300,6 +321,7 @@ int main(int argc, char **argv)
     g_test_add_func("/rate/silent-units-stay-normal", test_silent_units_stay_normal);
     g_test_add_func("/rate/text-keeps-its-names", test_text_keeps_its_names);
     g_test_add_func("/rate/refusals", test_refusals);
+    g_test_add_func("/rate/matrix-file", test_matrix_file);
     g_test_add_func("/csv/forms", test_csv_forms);
     g_test_add_func("/csv/refusals", test_csv_refusals);
     g_test_add_func("/csv/soup", test_csv_soup);

@@ -4,32 +4,6 @@
 #include "model/ode/program.h"
 #include "model/ode/span.h"
 
-/* Symbolic links are followed before the path is judged, so none leads out of the folder. */
-static char *read_from_folder(GFile *folder, const char *name, size_t max_size, GError **error)
-{
-    g_autofree char *base = folder ? g_file_get_path(folder) : NULL;
-    g_autofree char *root = base ? realpath(base, NULL) : NULL;
-
-    if (!root) {
-        sx_fail(error, SX_ERROR_INVALID,
-                _("the model has no folder, and the file is not embedded"));
-        return NULL;
-    }
-
-    g_autofree char *wanted = g_canonicalize_filename(name, root);
-    g_autofree char *path = realpath(wanted, NULL);
-    g_autoptr(GFile) top = g_file_new_for_path(root);
-    g_autoptr(GFile) file = g_file_new_for_path(path ? path : wanted);
-
-    if (!g_file_has_prefix(file, top))
-        sx_fail(error, SX_ERROR_INVALID, _("files are read only from the model's folder or below"));
-    else if (!path || !g_file_test(path, G_FILE_TEST_IS_REGULAR))
-        sx_fail(error, SX_ERROR_INVALID, _("there is no such file in the model's folder"));
-    else
-        return sx_text_load(file, max_size, error);
-    return NULL;
-}
-
 const char *sx_ode_load_file(SxOdeProgram *program, SxSpan span, GError **error)
 {
     g_autofree char *name = sx_span_dup(span);
@@ -38,9 +12,9 @@ const char *sx_ode_load_file(SxOdeProgram *program, SxSpan span, GError **error)
     g_autoptr(GError) failure = NULL;
 
     if (!sx_value_member(program->files, name)) {
-        g_autofree char *text =
-            embedded ? sx_value_text(embedded, NULL)
-                     : read_from_folder(program->source->folder, name, SX_ODE_MAX_TEXT, &failure);
+        g_autofree char *text = embedded ? sx_value_text(embedded, NULL)
+                                         : sx_text_load_within(program->source->folder, name,
+                                                               SX_ODE_MAX_TEXT, &failure);
 
         if (!text) {
             sx_fail_at(error, span.places[0], _("cannot read “%s”: %s"), name,

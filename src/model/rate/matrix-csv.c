@@ -8,10 +8,6 @@
 #include "base/number.h"
 #include "base/text.h"
 
-enum {
-    MAX_FILE_SIZE = 32 << 20
-};
-
 typedef struct {
     char *text; /* trimmed, without its quotes */
     unsigned column;
@@ -357,7 +353,7 @@ SxValue *sx_matrix_parse_csv(const char *text, GError **error)
 
 SxValue *sx_matrix_load(GFile *file, GError **error)
 {
-    g_autofree char *text = sx_text_load(file, MAX_FILE_SIZE, error);
+    g_autofree char *text = sx_text_load(file, SX_MATRIX_MAX_BYTES, error);
 
     return text ? sx_matrix_parse_csv(text, error) : NULL;
 }

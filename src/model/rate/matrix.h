@@ -5,7 +5,8 @@
 #include "base/value.h"
 
 enum {
-    SX_MATRIX_MAX_SIZE = 2048
+    SX_MATRIX_MAX_SIZE = 2048,
+    SX_MATRIX_MAX_BYTES = 32 << 20 /* of a file */
 };
 
 /* The numbers of a matrix that must be `size` by `size`, row by row. The caller frees them. */

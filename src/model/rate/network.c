@@ -2,30 +2,32 @@
 #include "model/rate/network-private.h"
 
 #include "base/number.h"
+#include "base/text.h"
 #include "expr/scope.h"
 #include "model/equations.h"
 #include "model/rate/matrix.h"
 
 static const char *const supplied[] = {"theta", "k", "N", "xi", NULL};
 
-/* A document may read only from its own folder and below. */
-static SxValue *load_matrix(GFile *folder, const char *name, GError **error)
+/* A file's text is kept in the spec's "files", so that a saved document stands alone. */
+static SxValue *load_matrix(SxNetwork *network, GFile *folder, const char *name, GError **error)
 {
-    g_autoptr(GFile) file = folder ? g_file_resolve_relative_path(folder, name) : NULL;
+    const SxValue *embedded = sx_value_member(sx_value_member(network->spec, "files"), name);
+    g_autoptr(GError) failure = NULL;
+    g_autofree char *text = sx_value_text(embedded, NULL);
 
-    if (!file || !g_file_has_prefix(file, folder)) {
-        sx_fail(error, SX_ERROR_INVALID, _("“%s” must be in the document's folder or below it"),
-                name);
-        return NULL;
-    }
-    GError *failure = NULL;
-    SxValue *matrix = sx_matrix_load(file, &failure);
-    if (failure) {
+    if (!text)
+        text = sx_text_load_within(folder, name, SX_MATRIX_MAX_BYTES, &failure);
+    SxValue *matrix = text ? sx_matrix_parse_csv(text, &failure) : NULL;
+    if (!matrix) {
         sx_fail(error, SX_ERROR_INVALID,
                 g_error_matches(failure, SX_ERROR, SX_ERROR_SOURCE) ? "%s:%s" : "%s: %s", name,
                 failure->message);
-        g_error_free(failure);
+        return NULL;
     }
+    g_autoptr(SxValue) patch = sx_value_new_object(
+        "files", sx_value_new_object(name, sx_value_new_string(text), NULL), NULL);
+    sx_value_patch(&network->spec, patch);
     return matrix;
 }
 
@@ -37,7 +39,7 @@ static bool load_files(SxNetwork *network, GFile *folder, GError **error)
 
         if (!file || sx_value_member(spec, "matrix"))
             continue;
-        SxValue *matrix = load_matrix(folder, file, error);
+        SxValue *matrix = load_matrix(network, folder, file, error);
         if (!matrix)
             return false;
         sx_value_set(&network->spec, matrix, "connections/%s/matrix", *name);
@@ -227,6 +229,9 @@ static void describe(SxNetwork *network)
     model->warnings = sx_value_ref(unit->warnings);
     model->suggestions = sx_value_ref(unit->suggestions);
     sx_value_set(&model->suggestions, NULL, "axes");
+    g_autoptr(SxValue) files =
+        sx_value_new_object("files", sx_value_ref(sx_value_member(network->spec, "files")), NULL);
+    sx_value_patch(&model->suggestions, files);
     model->statements = g_steal_pointer(&unit->statements);
     for (size_t i = 0; model->statements && i < network->shape.n_connections; i++)
         state_connection(network, i, model->statements);

@@ -185,7 +185,9 @@ static SxValue *new_epoch(Run *run, double spacing)
 static void run_live(Run *run)
 {
     const SxResult *previous = sx_task_previous(run->task);
-    const SxValue *past = previous && previous->n_rows ? previous->details : NULL;
+    bool whole = sx_result_values(previous, "frames") && previous->n_rows > 0 &&
+                 previous->n_rows % run->width == 0;
+    const SxValue *past = whole ? previous->details : NULL;
     double spacing = (double)run->stride * run->settings.dt;
     double window = run->settings.t_end - run->settings.t_start;
     double clock = floor(sx_task_number(run->task, "clock", 0) / spacing) * spacing;
@@ -201,7 +203,7 @@ static void run_live(Run *run)
     /* A panel may ask with a snapshot that is a little older than the last panel's. */
     bool continues =
         clock > 0 && elapsed > -window / 2 && sx_value_equal(epoch, sx_value_member(past, "epoch"));
-    if (!continues || !previous || !carry_on(run, previous, network, CLAMP(elapsed, 0, window)))
+    if (!whole || !continues || !carry_on(run, previous, network, CLAMP(elapsed, 0, window)))
         run_from_start(run);
     run->result->details = sx_value_new_object(
         "epoch", epoch, "network", network, "resets", sx_value_new_number(run->resets), "clock",
