@@ -222,7 +222,7 @@ static void test_synapse(void)
         while (sx_test_cell(kernel, "h", peak + 1) > sx_test_cell(kernel, "h", peak))
             peak++;
         sx_assert_near(sx_test_cell(kernel, "t", peak), n * 0.01, 1e-9);
-        sx_assert_near(sx_test_cell(kernel, "area", -1), 1, 1e-3);
+        sx_assert_near(sx_test_cell(kernel, "A", -1), 1, 1e-3);
         sx_assert_near(sx_test_cell(sum, "area", -1), 7, 5e-3);
     }
 }
