@@ -1,11 +1,5 @@
-/* Running a tape at one point.
- *
- * The interpreter is threaded (Bell, 1973): each instruction ends in a jump of its own to the next,
- * which the processor predicts far better than one shared switch. A step of a small model is one
- * long chain of dependent operations, and a trip through memory takes longer than most of them; so
- * the latest result stays in a variable, and each operation has an entry for each operand that may
- * come from there. */
-#include "expr/tape-private.h"
+/* The scalar interpreter. */
+#include "expr/threaded.h"
 
 /* clang-format off */
 
@@ -35,44 +29,25 @@
     X(BERNOULLI, sx_op_bernoulli(a, b)) \
     X(IF, a != 0 ? b : c)
 
-#define ENTRY(label, value, first, second, third)                  \
-    label: {                                                       \
-        G_GNUC_UNUSED double a = (first), b = (second), c = (third); \
-        registers[at->out] = latest = (value);                     \
-        goto *labels[(++at)->entry];                               \
+#define ENTRY(label, fresh, value)                                               \
+    label: {                                                                     \
+        G_GNUC_UNUSED double a = (fresh) & SX_FRESH_A ? latest : registers[at->a]; \
+        G_GNUC_UNUSED double b = (fresh) & SX_FRESH_B ? latest : registers[at->b]; \
+        G_GNUC_UNUSED double c = (fresh) & SX_FRESH_C ? latest : registers[at->c]; \
+        registers[at->out] = latest = (value);                                   \
+        goto *labels[(++at)->entry];                                             \
     }
-
-#define ENTRIES(name, value)                                                      \
-    ENTRY(name##_NONE, value, registers[at->a], registers[at->b], registers[at->c]) \
-    ENTRY(name##_A, value, latest, registers[at->b], registers[at->c])            \
-    ENTRY(name##_B, value, registers[at->a], latest, registers[at->c])            \
-    ENTRY(name##_A_B, value, latest, latest, registers[at->c])                    \
-    ENTRY(name##_C, value, registers[at->a], registers[at->b], latest)
-
-#define LABELS(code, name) \
-    [(code) * SX_N_FRESH] = &&name##_NONE, &&name##_A, &&name##_B, &&name##_A_B, &&name##_C,
-
-#define OP_LABELS(name, value) LABELS(SX_OP_##name, name)
-#define FUSED_LABELS(name, ...) LABELS(SX_CODE_##name, name)
-#define FUSED_ENTRIES(name, inner, outer, swapped, value) ENTRIES(name, value)
-
-#pragma GCC diagnostic ignored "-Woverride-init"
 
 void sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed, double *registers)
 {
-    static const void *const labels[SX_N_CODES * SX_N_FRESH] = {
-        [0 ... SX_CODE_END * SX_N_FRESH - 1] = &&other,
-        [SX_CODE_END * SX_N_FRESH] = &&end,
-        INLINE_OPS(OP_LABELS)
-        SX_FUSED(FUSED_LABELS)
-    };
+    static const void *const labels[] = {COMMON_LABELS INLINE_OPS(OP_LABELS)};
     const SxInstruction *at = program;
     double latest = 0;
 
     goto *labels[at->entry];
     INLINE_OPS(ENTRIES)
     SX_FUSED(FUSED_ENTRIES)
-    ENTRY(other, sx_instruction_apply(tape, seed, at, a, b), registers[at->a], registers[at->b], 0)
+    PLAIN_ENTRY(general, sx_instruction_apply(tape, seed, at, a, b))
 end:;
 }
 

@@ -4,6 +4,8 @@
  * libmvec where there is one, by their names in the x86-64 vector ABI. */
 #include "expr/kernel.h"
 
+#include "expr/threaded.h"
+
 #if defined(SX_KERNEL_AVX512)
 #define KERNEL sx_kernel_avx512
 #define NAME "AVX-512"
@@ -24,19 +26,22 @@
 typedef double Vector __attribute__((vector_size(WIDTH * sizeof(double)), may_alias));
 typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 
+enum {
+    VECTORS = SX_LANES / WIDTH,        /* in one register of the tape */
+    KEPT = VECTORS <= 8 ? VECTORS : 0, /* of the latest result, if they fit the processor */
+};
+
+/* clang-format off */
 #ifdef SX_HAVE_LIBMVEC
-#define LIBRARY_OPS(X)                                                                \
-    X(EXP, exp)                                                                       \
-    X(LOG, log)                                                                       \
-    X(LOG10, log10)                                                                   \
-    X(SIN, sin)                                                                       \
-    X(COS, cos)                                                                       \
-    X(TAN, tan) X(ASIN, asin) X(ACOS, acos) X(ATAN, atan) X(SINH, sinh) X(COSH, cosh) \
-        X(TANH, tanh) X(ERF, erf) X(ERFC, erfc)
+#define FUNCTIONS(X)                                                                    \
+    X(EXP, exp) X(LOG, log) X(LOG10, log10) X(SIN, sin) X(COS, cos) X(TAN, tan)         \
+    X(ASIN, asin) X(ACOS, acos) X(ATAN, atan) X(SINH, sinh) X(COSH, cosh) X(TANH, tanh) \
+    X(ERF, erf) X(ERFC, erfc)
 #define DECLARE(op, name) Vector sx_vector_##name(Vector x) __asm__(ABI "v_" #name);
-LIBRARY_OPS(DECLARE)
+FUNCTIONS(DECLARE)
 Vector sx_vector_pow(Vector x, Vector y) __asm__(ABI "vv_pow");
 #endif
+/* clang-format on */
 
 static inline Vector choose(Mask condition, Vector then, Vector otherwise)
 {
@@ -91,77 +96,92 @@ static inline Vector bernoulli(Vector u, Vector exp_u)
     return choose(magnitude(u) < SX_BERNOULLI_NEAR, SX_BERNOULLI_SERIES(u), u / (exp_u - 1));
 }
 
-#define CASE(code, value)                                         \
-    case code:                                                    \
-        _Pragma("GCC unroll 4") for (size_t i = 0; i < n; i++)    \
-        {                                                         \
-            G_GNUC_UNUSED Vector a = as[i], b = bs[i], c = cs[i]; \
-            out[i] = (value);                                     \
-        }                                                         \
-        break;
-#define FUSED_CASE(name, inner, outer, swapped, value) CASE(SX_CODE_##name, value)
-#define LIBRARY_CASE(op, name) CASE(SX_OP_##op, sx_vector_##name(a))
-
-/* `n` is the number of vectors. */
-static inline G_ALWAYS_INLINE void interpret(const SxTape *tape, const SxInstruction *program,
-                                             uint64_t seed, SxRegister *registers, size_t n)
+/* The operations that are calls, and so are applied only to the `n` vectors in use. */
+static void call(const SxTape *tape, const SxInstruction *at, uint64_t seed, SxRegister *registers,
+                 size_t n)
 {
-    for (const SxInstruction *at = program;; at++) {
-        const Vector *as = (Vector *)&registers[at->a], *bs = (Vector *)&registers[at->b];
-        const Vector *cs = (Vector *)&registers[at->c];
-        Vector *out = (Vector *)&registers[at->out];
+    const SxRegister *a = &registers[at->a], *b = &registers[at->b];
+    SxRegister *out = &registers[at->out];
 
-        /* clang-format off */
-        switch (at->code) {
-        CASE(SX_OP_NEG, -a)
-        CASE(SX_OP_ABS, magnitude(a))
-        CASE(SX_OP_SQRT, root(a))
-        CASE(SX_OP_HEAV, choose(is_nan(a), a, truth(a >= 0)))
-        CASE(SX_OP_SIGN, choose(is_nan(a), a, truth(a > 0) - truth(a < 0)))
-        CASE(SX_OP_FLOOR, round_down(a))
-        CASE(SX_OP_NOT, truth(a == 0))
-        CASE(SX_OP_ADD, a + b)
-        CASE(SX_OP_SUB, a - b)
-        CASE(SX_OP_MUL, a * b)
-        CASE(SX_OP_DIV, a / b)
-        CASE(SX_OP_MOD, modulo(a, b))
-        CASE(SX_OP_MIN, choose((a < b) | is_nan(a), a, b))
-        CASE(SX_OP_MAX, choose((a > b) | is_nan(a), a, b))
-        CASE(SX_OP_LESS, truth(a < b))
-        CASE(SX_OP_LESS_EQUAL, truth(a <= b))
-        CASE(SX_OP_EQUAL, truth(a == b))
-        CASE(SX_OP_NOT_EQUAL, truth(a != b))
-        CASE(SX_OP_AND, truth((a != 0) & (b != 0)))
-        CASE(SX_OP_OR, truth((a != 0) | (b != 0)))
-        CASE(SX_OP_BERNOULLI, bernoulli(a, b))
-        CASE(SX_OP_IF, choose(a != 0, b, c))
-        SX_FUSED(FUSED_CASE)
+    switch (at->code) {
 #ifdef SX_HAVE_LIBMVEC
-        LIBRARY_OPS(LIBRARY_CASE)
-        CASE(SX_OP_POW, sx_vector_pow(a, b))
+#define CASE(op, value)                   \
+    case SX_OP_##op:                      \
+        for (size_t i = 0; i < n; i++)    \
+            ((Vector *)out)[i] = (value); \
+        break;
+#define FUNCTION_CASE(op, name) CASE(op, sx_vector_##name(((const Vector *)a)[i]))
+        FUNCTIONS(FUNCTION_CASE)
+        CASE(POW, sx_vector_pow(((const Vector *)a)[i], ((const Vector *)b)[i]))
 #endif
-        /* clang-format on */
-        case SX_CODE_END:
-            return;
-        default:
-            for (size_t k = 0; k < n * WIDTH; k++)
-                registers[at->out].lane[k] = sx_instruction_apply(
-                    tape, seed, at, registers[at->a].lane[k], registers[at->b].lane[k]);
-        }
+    default:
+        for (size_t k = 0; k < n * WIDTH; k++)
+            out->lane[k] = sx_instruction_apply(tape, seed, at, a->lane[k], b->lane[k]);
     }
 }
+
+/* clang-format off */
+
+#define ARITHMETIC(X) X(ADD, a + b) X(SUB, a - b) X(MUL, (a * b)) X(DIV, a / b)
+
+#define OTHER_INLINE_OPS(X)                                     \
+    X(NEG, -a)                                                  \
+    X(ABS, magnitude(a))                                        \
+    X(SQRT, root(a))                                            \
+    X(HEAV, choose(is_nan(a), a, truth(a >= 0)))                \
+    X(SIGN, choose(is_nan(a), a, truth(a > 0) - truth(a < 0)))  \
+    X(FLOOR, round_down(a))                                     \
+    X(NOT, truth(a == 0))                                       \
+    X(MOD, modulo(a, b))                                        \
+    X(MIN, choose((a < b) | is_nan(a), a, b))                   \
+    X(MAX, choose((a > b) | is_nan(a), a, b))                   \
+    X(LESS, truth(a < b))                                       \
+    X(LESS_EQUAL, truth(a <= b))                                \
+    X(EQUAL, truth(a == b))                                     \
+    X(NOT_EQUAL, truth(a != b))                                 \
+    X(AND, truth((a != 0) & (b != 0)))                          \
+    X(OR, truth((a != 0) | (b != 0)))                           \
+    X(BERNOULLI, bernoulli(a, b))                               \
+    X(IF, choose(a != 0, b, c))
+
+#define ENTRY(label, fresh, value)                                                  \
+    label: {                                                                        \
+        const Vector *as = (Vector *)&registers[at->a], *bs = (Vector *)&registers[at->b]; \
+        const Vector *cs = (Vector *)&registers[at->c];                             \
+        Vector *out = (Vector *)&registers[at->out];                                \
+        _Pragma("GCC unroll 8")                                                     \
+        for (int i = 0; i < VECTORS; i++) {                                         \
+            G_GNUC_UNUSED Vector a = KEPT && (fresh) & SX_FRESH_A ? latest[i] : as[i]; \
+            G_GNUC_UNUSED Vector b = KEPT && (fresh) & SX_FRESH_B ? latest[i] : bs[i]; \
+            G_GNUC_UNUSED Vector c = KEPT && (fresh) & SX_FRESH_C ? latest[i] : cs[i]; \
+            out[i] = latest[KEPT ? i : 0] = (value);                        \
+        }                                                                           \
+        goto *labels[(++at)->entry];                                                \
+    }
 
 static void run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
                 SxRegister *registers, size_t count)
 {
-    size_t n = (count + WIDTH - 1) / WIDTH;
+    static const void *const labels[] = {
+        COMMON_LABELS ARITHMETIC(OP_LABELS) OTHER_INLINE_OPS(PLAIN_LABELS)
+    };
+    const SxInstruction *at = program;
+    Vector latest[VECTORS] = {0};
 
-    /* The usual case is compiled apart, so that its loops are unrolled. */
-    if (n == SX_LANES / WIDTH)
-        interpret(tape, program, seed, registers, SX_LANES / WIDTH);
-    else
-        interpret(tape, program, seed, registers, n);
+    goto *labels[at->entry];
+    ARITHMETIC(ENTRIES)
+    SX_FUSED(FUSED_ENTRIES)
+    OTHER_INLINE_OPS(PLAIN_ENTRY)
+general:
+    call(tape, at, seed, registers, (count + WIDTH - 1) / WIDTH);
+#pragma GCC unroll 8
+    for (int i = 0; i < KEPT; i++)
+        latest[i] = ((Vector *)&registers[at->out])[i];
+    goto *labels[(++at)->entry];
+end:;
 }
+
+/* clang-format on */
 
 static uint32_t beyond(const SxTape *tape, const SxRegister *registers, size_t count, double bound)
 {

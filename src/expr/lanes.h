@@ -39,7 +39,7 @@ void sx_lanes_run(SxLanes *lanes, size_t count);
 /* A bit for each of those in which some output is NaN or larger in magnitude than `bound`. */
 uint32_t sx_lanes_beyond(const SxLanes *lanes, size_t count, double bound);
 
-/* One output in each lane, until the next call that sets or runs. */
+/* Where one output is kept, with a value for each lane. */
 const double *sx_lanes_output(const SxLanes *lanes, size_t output);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxLanes, sx_lanes_free)

@@ -23,7 +23,7 @@ typedef enum {
      * the step ends, and after the next state it gives the conditions there. */
     SX_PROGRAM_EULER, /* for a map, one iteration */
     SX_PROGRAM_RK4,
-    SX_PROGRAM_CHECKED, /* fifth order; one more output, its error as a share of the tolerance */
+    SX_PROGRAM_CHECKED, /* fifth order, with the further outputs below */
 
     SX_N_FIXED_PROGRAMS, /* the rest are numbered by the functions below */
 } SxProgram;
@@ -37,6 +37,16 @@ enum {
     SX_STEP_RELATIVE,
     SX_STEP_ABSOLUTE,
     SX_N_STEP_INPUTS,
+};
+
+/* What a checked step gives after the conditions. */
+enum {
+    SX_CHECK_ERROR,     /* as a share of the tolerance */
+    SX_CHECK_GROWTH,    /* the factor on the step that would just meet it */
+    SX_CHECK_STIFFNESS, /* roughly the step times the largest eigenvalue */
+    /* Then three for each variable: the step times its rate at either end, and the multiple of
+     * u²(1 − u)² to add to the cubic that these define. */
+    SX_CHECK_DENSE,
 };
 
 /* The derivatives of the rates with respect to a parameter. */

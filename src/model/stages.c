@@ -4,7 +4,7 @@
 #include "model/stages.h"
 
 enum {
-    MAX_STAGES = 6
+    MAX_STAGES = 7
 };
 
 /* A Butcher tableau. */
@@ -13,7 +13,7 @@ typedef struct {
     double times[MAX_STAGES];
     double inner[MAX_STAGES][MAX_STAGES];
     double result[MAX_STAGES];
-    double lower_order[MAX_STAGES]; /* all zero if there is no estimate of the error */
+    double error[MAX_STAGES], quartic[MAX_STAGES]; /* for a checked step */
 } Tableau;
 
 static const Tableau euler = {1, {0}, {{0}}, {1}};
@@ -25,20 +25,23 @@ static const Tableau classical = {
     {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6},
 };
 
-/* Cash and Karp (1990), the pair that GSL uses for a single run. */
-static const Tableau cash_karp = {
-    6,
-    {0, 1.0 / 5, 3.0 / 10, 3.0 / 5, 1, 7.0 / 8},
+/* Dormand and Prince (1980), with the continuous extension of Shampine (1986). */
+static const Tableau dormand_prince = {
+    7,
+    {0, 1.0 / 5, 3.0 / 10, 4.0 / 5, 8.0 / 9, 1, 1},
     {
         {0},
         {1.0 / 5},
         {3.0 / 40, 9.0 / 40},
-        {3.0 / 10, -9.0 / 10, 6.0 / 5},
-        {-11.0 / 54, 5.0 / 2, -70.0 / 27, 35.0 / 27},
-        {1631.0 / 55296, 175.0 / 512, 575.0 / 13824, 44275.0 / 110592, 253.0 / 4096},
+        {44.0 / 45, -56.0 / 15, 32.0 / 9},
+        {19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
+        {9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
+        {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
     },
-    {37.0 / 378, 0, 250.0 / 621, 125.0 / 594, 0, 512.0 / 1771},
-    {2825.0 / 27648, 0, 18575.0 / 48384, 13525.0 / 55296, 277.0 / 14336, 1.0 / 4},
+    {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
+    {71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40},
+    {-12715105075.0 / 11282082432, 0, 87487479700.0 / 32700410799, -10690763975.0 / 1880347072,
+     701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423},
 };
 
 typedef struct {
@@ -102,25 +105,50 @@ static void advance(const Stages *stages, const double *weights, SxNode *state)
                                    increment(stages, i, weights));
 }
 
-/* The largest estimated error of any variable, as a share of what is allowed it. */
-static SxNode error_share(const Stages *stages, const Tableau *tableau, const SxNode *next)
+/* The larger of `so_far` and |change|·scale. */
+static SxNode widen_norm(SxGraph *graph, SxNode so_far, SxNode change, SxNode scale)
 {
+    SxNode size =
+        sx_graph_binary(graph, SX_OP_MUL, sx_graph_unary(graph, SX_OP_ABS, change), scale);
+
+    return sx_graph_binary(graph, SX_OP_MAX, so_far, size);
+}
+
+/* One over the error allowed in a value. */
+static SxNode strictness(SxGraph *graph, SxNode value)
+{
+    SxNode allowed = sx_graph_binary(graph, SX_OP_MUL, step_input(graph, SX_STEP_RELATIVE),
+                                     sx_graph_unary(graph, SX_OP_ABS, value));
+
+    allowed = sx_graph_binary(graph, SX_OP_ADD, allowed, step_input(graph, SX_STEP_ABSOLUTE));
+    return sx_graph_binary(graph, SX_OP_DIV, sx_graph_constant(graph, 1), allowed);
+}
+
+/* The last two stages are at the same time, so their differences show how stiff the model is. */
+static void check(const Stages *stages, const Tableau *tableau, const SxNode *next, SxNode *checks)
+{
+    static const double first[MAX_STAGES] = {1}, last[MAX_STAGES] = {[MAX_STAGES - 1] = 1};
     SxGraph *graph = stages->graph;
-    SxNode worst = sx_graph_constant(graph, 0);
-    double weights[MAX_STAGES];
+    SxNode error = sx_graph_constant(graph, 0), turn = error, gap = sx_graph_constant(graph, 1e-9);
 
-    for (unsigned s = 0; s < MAX_STAGES; s++)
-        weights[s] = tableau->result[s] - tableau->lower_order[s];
     for (size_t i = 0; i < stages->n; i++) {
-        SxNode error = sx_graph_unary(graph, SX_OP_ABS, increment(stages, i, weights));
-        SxNode allowed = sx_graph_binary(graph, SX_OP_MUL, step_input(graph, SX_STEP_RELATIVE),
-                                         sx_graph_unary(graph, SX_OP_ABS, next[i]));
+        SxNode scale = strictness(graph, next[i]), *dense = checks + SX_CHECK_DENSE + 3 * i;
+        SxNode apart = sx_graph_binary(graph, SX_OP_SUB, increment(stages, i, tableau->result),
+                                       increment(stages, i, tableau->inner[MAX_STAGES - 2]));
 
-        allowed = sx_graph_binary(graph, SX_OP_ADD, allowed, step_input(graph, SX_STEP_ABSOLUTE));
-        worst = sx_graph_binary(graph, SX_OP_MAX, worst,
-                                sx_graph_binary(graph, SX_OP_DIV, error, allowed));
+        error = widen_norm(graph, error, increment(stages, i, tableau->error), scale);
+        turn =
+            widen_norm(graph, turn, increment(stages, i, (double[]){0, 0, 0, 0, 0, -1, 1}), scale);
+        gap = widen_norm(graph, gap, apart, scale);
+        dense[0] = increment(stages, i, first);
+        dense[1] = increment(stages, i, last);
+        dense[2] = increment(stages, i, tableau->quartic);
     }
-    return worst;
+    checks[SX_CHECK_ERROR] = error;
+    checks[SX_CHECK_GROWTH] = sx_graph_binary(
+        graph, SX_OP_POW, sx_graph_binary(graph, SX_OP_ADD, error, sx_graph_constant(graph, 1e-9)),
+        sx_graph_constant(graph, -0.2));
+    checks[SX_CHECK_STIFFNESS] = sx_graph_binary(graph, SX_OP_DIV, turn, gap);
 }
 
 /* Follows the next state in `outputs` with the conditions of the events there. */
@@ -141,9 +169,9 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
     size_t n = model->n_variables, count = n + model->n_events;
     const Tableau *tableau = method == SX_PROGRAM_EULER || model->equations->discrete ? &euler
                              : method == SX_PROGRAM_RK4                               ? &classical
-                                                                                      : &cash_karp;
+                                                        : &dormand_prince;
     g_autofree SxNode *slopes = g_new(SxNode, MAX_STAGES * n + 1),
-                      *state = g_new(SxNode, count + 1);
+                      *state = g_new(SxNode, count + SX_CHECK_DENSE + 3 * n);
     Stages stages = {graph, n, slopes};
 
     for (unsigned s = 0; s < tableau->n_stages; s++) {
@@ -158,7 +186,9 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
     else
         advance(&stages, tableau->result, state);
     append_conditions(model, graph, state);
-    if (method == SX_PROGRAM_CHECKED)
-        state[count++] = error_share(&stages, tableau, state);
+    if (tableau == &dormand_prince) {
+        check(&stages, tableau, state, state + count);
+        count += SX_CHECK_DENSE + 3 * n;
+    }
     return sx_tape_new(graph, state, count);
 }

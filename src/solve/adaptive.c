@@ -44,8 +44,8 @@ struct SxAdaptive {
     gsl_odeiv2_system system;
     gsl_odeiv2_driver *drivers[2]; /* by mode, made when needed */
     SxDense dense;
-    bool jumpy, drifts; /* the rates may jump with the state; they may drift with time */
-    double *probe;      /* tends to the fastest eigenvector */
+    bool jumpy;    /* the rates may jump with the state */
+    double *probe; /* tends to the fastest eigenvector */
 
     Mode mode;
     bool restart;
@@ -122,8 +122,6 @@ static SxAdaptive *adaptive_new(SxRun *run)
     self->system = (gsl_odeiv2_system){give_rates, give_jacobian, run->n, self};
     self->probe = g_new(double, run->n);
     self->jumpy = !run->equations || sx_program_tape(run->model, SX_PROGRAM_STATE_JUMPS);
-    self->drifts = !run->settings.frozen &&
-                   (run->equations ? sx_program_drifts(run->model) : !run->model->autonomous);
     sx_dense_init(&self->dense, run->n);
     sx_adaptive_forget(self);
     return self;
@@ -138,11 +136,6 @@ void sx_adaptive_free(SxAdaptive *self)
     sx_dense_clear(&self->dense);
     g_free(self->probe);
     g_free(self);
-}
-
-size_t sx_adaptive_count(const SxAdaptive *self)
-{
-    return self ? self->steps : 0;
 }
 
 static double run_span(const SxRun *run)
@@ -328,16 +321,18 @@ static bool strode_over_jump(SxRun *run)
     return islessgreater(before, after);
 }
 
-static double longest_step(const SxAdaptive *self)
+double sx_adaptive_longest_step(const SxRun *run)
 {
-    const SxRun *run = self->run;
     double dt = run->settings.dt;
 
     if (run->past)
         return CLAMP(sx_past_shortest_lag(run->past), dt / 64, dt);
     if (run->settings.every_step)
         return dt;
-    return self->drifts ? CLAMP(DRIFTING_SHARE * run_span(run), dt, MAX_ROWS * dt) : MAX_ROWS * dt;
+    if (run->settings.frozen ||
+        (run->equations ? !sx_program_drifts(run->model) : run->model->autonomous))
+        return MAX_ROWS * dt;
+    return CLAMP(DRIFTING_SHARE * run_span(run), dt, MAX_ROWS * dt);
 }
 
 static bool slide(SxAdaptive *self, double limit)
@@ -378,7 +373,7 @@ static bool step(SxRun *run, double limit)
         return slide(self, limit);
 
     self->restart |= run->broken;
-    if (!step_somehow(self, limit, longest_step(self)))
+    if (!step_somehow(self, limit, sx_adaptive_longest_step(run)))
         return false;
     while (strode_over_jump(run)) {
         self->restart = true;

@@ -6,6 +6,8 @@
 /* Where the extra rate is taken. At ½ it would say nothing of the quartic term. */
 #define INNER 0.25
 
+static const double hermite_nodes[SX_DENSE_POINTS] = {0, 0, 1, 1};
+
 void sx_dense_init(SxDense *dense, size_t n)
 {
     *dense = (SxDense){
@@ -13,6 +15,7 @@ void sx_dense_init(SxDense *dense, size_t n)
         .coefficients = g_new0(double, n *SX_DENSE_POINTS),
         .past_states = g_new0(double, n *SX_DENSE_POINTS),
     };
+    memcpy(dense->nodes, hermite_nodes, sizeof dense->nodes);
 }
 
 void sx_dense_clear(SxDense *dense)
@@ -38,17 +41,10 @@ void sx_dense_fit_rates(SxDense *dense, SxRun *run, const double *start, const d
     const double *last = dense->past_states;
     double *point = run->stages, *rates = point + dense->n;
 
-    /* c₀ + c₁u + c₂u² + c₃u²(u − 1) + c₄u²(u − 1)² */
-    memcpy(dense->nodes, (double[SX_DENSE_POINTS]){0, 0, 1, 1}, sizeof dense->nodes);
-    for (size_t i = 0; i < dense->n; i++) {
-        double *c = dense->coefficients + i * SX_DENSE_POINTS, rise = last[i] - run->state[i];
-
-        c[0] = run->state[i];
-        c[1] = h * start[i];
-        c[2] = rise - c[1];
-        c[3] = h * end[i] - rise - c[2];
-        c[4] = 0;
-    }
+    memcpy(dense->nodes, hermite_nodes, sizeof dense->nodes);
+    for (size_t i = 0; i < dense->n; i++)
+        sx_dense_set(dense, i, (double[]){run->state[i], last[i]},
+                     (double[]){h * start[i], h * end[i]}, 0);
     sx_dense_at(dense, u, point);
     sx_run_rates(run, run->t + u * h, point, rates);
     for (size_t i = 0; i < dense->n; i++) {

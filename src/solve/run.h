@@ -110,6 +110,11 @@ static inline bool sx_run_is_before(const SxRun *run, double t, double end)
     return run->direction * (end - t) > sx_run_slack(run, t);
 }
 
+static inline bool sx_run_is_noisy(const SxRun *run)
+{
+    return run->n_normals || run->n_uniforms;
+}
+
 uint64_t sx_run_key(const SxRun *run, size_t trial);
 
 /* The noise of the step after `row`; draw i goes to position `i * stride`. */
@@ -154,6 +159,9 @@ bool sx_run_fail(SxRun *run, size_t culprit);
 
 /* solve.c */
 
+/* Tells the observer of a row. False, with the run ended there, if it says to stop. */
+bool sx_run_report(SxRun *run, double t, const double *state);
+
 /* Prepares a trial: its first piece, and the events that fire at the very start. */
 bool sx_run_begin(SxRun *run, size_t trial, double *state);
 
@@ -173,8 +181,8 @@ void sx_adaptive_free(SxAdaptive *adaptive);
 /* Forgets what earlier steps have taught, before another trial. */
 void sx_adaptive_forget(SxAdaptive *adaptive);
 
-/* How many steps it has taken since. */
-size_t sx_adaptive_count(const SxAdaptive *adaptive);
+/* The longest step that will not stride over an input. */
+double sx_adaptive_longest_step(const SxRun *run);
 
 /* events.c */
 

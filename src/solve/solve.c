@@ -14,7 +14,7 @@ enum {
 #define HOPELESS_STEPS 3e7
 #define HOPELESS_STEPS_PER_ROW 1000
 
-static bool report(SxRun *run, double t, const double *state)
+bool sx_run_report(SxRun *run, double t, const double *state)
 {
     const SxObserver *observer = run->observer;
     bool with_aux = observer->wants_aux && run->model->n_aux;
@@ -48,7 +48,7 @@ static bool report_passed(SxRun *run)
         size_t culprit = sx_run_find_failure(run, run->scratch);
         if (culprit != SX_NONE)
             return sx_run_fail(run, culprit);
-        if (!report(run, t, run->scratch))
+        if (!sx_run_report(run, t, run->scratch))
             return false;
     }
 }
@@ -104,12 +104,12 @@ static bool take_step(SxRun *run, double goal)
     accept_step(run);
     if (run->past)
         sx_past_record(run);
-    if (stepwise && !report(run, run->t, run->state))
+    if (stepwise && !sx_run_report(run, run->t, run->state))
         return false;
     if (event < 0)
         return true;
     run->broken = true;
-    return sx_events_fire(run) && (!stepwise || report(run, run->t, run->state));
+    return sx_events_fire(run) && (!stepwise || sx_run_report(run, run->t, run->state));
 }
 
 /* Whether the last PACE_EVERY steps, which began at `since`, leave hope of reaching the end. */
@@ -132,11 +132,6 @@ static bool do_chores(SxRun *run, size_t steps, double *paced_at)
         return sx_run_fail(run, SX_NONE);
     *paced_at = run->t;
     return true;
-}
-
-static bool is_noisy(const SxRun *run)
-{
-    return run->n_normals || run->n_uniforms;
 }
 
 /* Whether a step's tape gave a finite state and set off no event; if so, arms them for the next. */
@@ -167,7 +162,7 @@ static bool cruise(SxRun *run, size_t to)
         run->t_next = sx_run_row_time(run, run->row + 1);
         if (!(run->direction * run->t_next < end))
             break;
-        if (is_noisy(run)) {
+        if (sx_run_is_noisy(run)) {
             sx_run_hold_noise(run, run->row);
             machine = sx_fixed_machine(run, h);
         }
@@ -177,7 +172,7 @@ static bool cruise(SxRun *run, size_t to)
             break;
         accept_step(run);
         run->row++;
-        if (run->observer->row && !report(run, run->t, run->state))
+        if (run->observer->row && !sx_run_report(run, run->t, run->state))
             return false;
     }
     return true;
@@ -195,7 +190,7 @@ static bool arrive(SxRun *run, size_t to)
     if (run->t != sx_run_row_time(run, run->row + 1))
         return true;
     run->row++;
-    if ((updates && !sx_events_update(run)) || !report(run, run->t, run->state))
+    if ((updates && !sx_events_update(run)) || !sx_run_report(run, run->t, run->state))
         return false;
     return updates || run->stepper != &sx_fixed_stepper || cruise(run, MIN(to, run->row + CRUISE));
 }
@@ -206,7 +201,7 @@ static bool take_steps(SxRun *run, size_t to)
     size_t held = SX_NONE, tended = run->row;
 
     for (size_t steps = 1; run->row < to; steps++) {
-        if (is_noisy(run) && held != run->row)
+        if (sx_run_is_noisy(run) && held != run->row)
             sx_run_hold_noise(run, held = run->row);
         if (!take_step(run, sx_run_row_time(run, run->lockstep ? run->row + 1 : to)) ||
             !arrive(run, to))
@@ -227,7 +222,7 @@ static void take_up(SxRun *run, size_t row, const double *state)
     run->row = row;
     run->t = sx_run_row_time(run, row);
     run->broken = true;
-    if (is_noisy(run))
+    if (sx_run_is_noisy(run))
         sx_run_hold_noise(run, row);
 }
 
@@ -254,7 +249,8 @@ bool sx_run_begin(SxRun *run, size_t trial, double *state)
     if (run->direction < 0 && !sx_model_is_flow(run->model))
         return sx_run_end(run, SX_RUN_UNDEFINED, SX_NONE);
     run->piece = sx_run_first_piece(run, run->t);
-    return hand_back(run, state, sx_events_fire_at_start(run) && report(run, run->t, run->state));
+    return hand_back(run, state,
+                     sx_events_fire_at_start(run) && sx_run_report(run, run->t, run->state));
 }
 
 bool sx_run_advance(SxRun *run, size_t from, size_t to, double *state)

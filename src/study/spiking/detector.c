@@ -73,14 +73,18 @@ static bool has_resets(const SxModel *model)
 
 /* Where the polynomial through the trail crosses `level` in the last interval. On the upstroke of
  * an action potential, a cubic is some fifty times closer than a chord. */
-static double interpolate_crossing(const SxTrail *trail, double level)
+G_NO_INLINE static double interpolate_crossing(const SxTrail *trail, double level)
 {
-    size_t n = MIN(trail->count, G_N_ELEMENTS(trail->t));
-    const double *t = trail->t + G_N_ELEMENTS(trail->t) - n;
-    double differences[G_N_ELEMENTS(trail->t)];
-    double below = t[n - 2], above = t[n - 1];
+    size_t n = MIN(trail->count, SX_TRAIL_LENGTH);
+    double t[SX_TRAIL_LENGTH] = {0}, values[SX_TRAIL_LENGTH] = {0}, differences[SX_TRAIL_LENGTH];
 
-    gsl_poly_dd_init(differences, t, trail->value + G_N_ELEMENTS(trail->t) - n, n);
+    for (size_t i = 0; i < n; i++) {
+        t[i] = trail->t[(trail->count - n + i) % SX_TRAIL_LENGTH];
+        values[i] = trail->value[(trail->count - n + i) % SX_TRAIL_LENGTH];
+    }
+    gsl_poly_dd_init(differences, t, values, n);
+
+    double below = t[n - 2], above = t[n - 1];
     for (int i = 0; i < 40; i++) {
         double middle = (below + above) / 2;
         *(gsl_poly_dd_eval(differences, t, n, middle) < level ? &below : &above) = middle;
@@ -90,17 +94,14 @@ static double interpolate_crossing(const SxTrail *trail, double level)
 
 double sx_detector_sample(const SxDetector *detector, SxTrail *trail, double t, double value)
 {
-    bool crossed = trail->count > 0 && trail->value[3] < detector->threshold &&
-                   value >= detector->threshold && !has_resets(detector->model);
+    bool crossed = sx_trail_last(trail) < detector->threshold && value >= detector->threshold &&
+                   trail->count > 0;
 
-    for (size_t i = 0; i < 3; i++) {
-        trail->t[i] = trail->t[i + 1];
-        trail->value[i] = trail->value[i + 1];
-    }
-    trail->t[3] = t;
-    trail->value[3] = value;
-    trail->count++;
-    return crossed ? interpolate_crossing(trail, detector->threshold) : NAN;
+    trail->t[trail->count % SX_TRAIL_LENGTH] = t;
+    trail->value[trail->count++ % SX_TRAIL_LENGTH] = value;
+    return crossed && !has_resets(detector->model)
+               ? interpolate_crossing(trail, detector->threshold)
+               : NAN;
 }
 
 double sx_task_hertz(SxTask *task)

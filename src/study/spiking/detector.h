@@ -12,11 +12,20 @@ typedef struct {
     double threshold;
 } SxDetector;
 
-/* The last few samples of one run, oldest first. Starts as `{0}`. */
+enum {
+    SX_TRAIL_LENGTH = 4
+};
+
+/* The last few samples of one run, in a ring. Starts as `{0}`. */
 typedef struct {
-    double t[4], value[4];
+    double t[SX_TRAIL_LENGTH], value[SX_TRAIL_LENGTH];
     size_t count;
 } SxTrail;
+
+static inline double sx_trail_last(const SxTrail *trail)
+{
+    return trail->value[(trail->count - 1) % SX_TRAIL_LENGTH];
+}
 
 /* The position of a quantity among the variables and then the aux quantities. A name that the
  * model does not have fails the task. */

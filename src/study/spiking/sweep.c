@@ -120,7 +120,7 @@ static void store_tally(Sweep *sweep, size_t point, const Tally *tally)
         [SPIKES] = (double)tally->spikes,
         [RATE] = span > 0 ? sweep->hertz * (double)(tally->spikes - 1) / span : 0,
         [LATENCY] = tally->spikes ? tally->first : NAN,
-        [FINAL] = tally->trail.value[3],
+        [FINAL] = sx_trail_last(&tally->trail),
         [MINIMUM] = seen ? tally->extent.low : NAN,
         [MAXIMUM] = seen ? tally->extent.high : NAN,
     };
