@@ -52,7 +52,12 @@ includes = include_directories('.', 'src')
 list_files = [python, files('build-aux/list-files.py')]
 make_registry = [python, files('build-aux/make-registry.py'), '@OUTPUT@']
 
+subdir('po')
 subdir('data')
 subdir('ui')
 subdir('src')
-subdir('tests')
+if get_option('tests')
+  subdir('tests')
+endif
+
+install_subdir('docs', install_dir: get_option('datadir') / 'doc' / meson.project_name(), strip_directory: true)

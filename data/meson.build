@@ -11,3 +11,5 @@ data_resources = gnome.compile_resources(
   ),
   c_name: 'sx_data',
 )
+
+subdir('desktop')

@@ -9,4 +9,4 @@ subdir('plot')
 subdir('cli')
 subdir('app')
 
-alias_target('programs', cli, app)
+alias_target('programs', cli, app, translations)
