@@ -1,6 +1,9 @@
 /* Bifurcation diagrams, against closed forms and values computed independently with SciPy. */
 #include "support/support.h"
 
+#include "base/random.h"
+#include "plot/scene.h"
+
 #define RADIUS "r2=x^2+y^2\n"
 #define MORRIS_LECAR                                                     \
     "V'=(p-2*(V+60)-8*w*(V+84)-g*0.5*(1+tanh((V+1.2)/18))*(V-120))/20\n" \
@@ -82,6 +85,20 @@ static const Case cases[] = {
      {10, 100},
      2,
      {{"degenerate", 40}}},
+    {"predator-prey",
+     "x'=x*(1-x/p)-x*y/(1+x)\ny'=y*(x/(1+x)-0.4)\ninit x=1,y=1",
+     {0.1, 8},
+     4,
+     {{"branch", 2.0 / 3}, {"supercritical", 7.0 / 3}}},
+    {"lorenz",
+     "x'=10*(y-x)\ny'=x*(p-z)-y\nz'=x*y-8*z/3\ninit x=1",
+     {0, 25},
+     4,
+     {{"branch", 1},
+      {"subcritical", 470.0 / 19},
+      {"subcritical", 470.0 / 19},
+      {"homoclinic", 13.9265574, 1e-5},
+      {"homoclinic", 13.9265574, 1e-5}}},
     {"morris-lecar-hopf",
      MORRIS_LECAR "par phi=0.04,g=4.4,V3=2,V4=30",
      {0, 300},
@@ -190,6 +207,30 @@ static void test_hodgkin_huxley(void)
     assert_points(result, points, G_N_ELEMENTS(points));
 }
 
+/* An S-shaped branch with a Hopf point beside it, at random places and scales. */
+static void test_planted(void)
+{
+    for (uint64_t trial = 0; trial < 20; trial++) {
+        double size = pow(10, 12 * sx_random_uniform(trial, 0) - 6);
+        double pace = pow(10, 8 * sx_random_uniform(trial, 1) - 4);
+        double width = 0.05 + 0.7 * sx_random_uniform(trial, 2), fold = 2 * pow(width, 3);
+        double hopf = 1 + 0.9 * sx_random_uniform(trial, 3);
+        g_autofree char *text =
+            g_strdup_printf("par s=%.17g,k=%.17g,w=%.17g,h=%.17g\nx'=k*s*(p+3*w^2*x/s-(x/s)^3)\n"
+                            "g=p-h-(u^2+v^2)/s^2\nu'=k*(g*u-v)\nv'=k*(g*v+u)",
+                            size, pace, width, hopf);
+        g_autoptr(SxValue) document = document_of(text, (SxRange){-2, 2});
+        const Point points[] = {{"fold", -fold}, {"fold", fold}, {"supercritical", hopf}};
+
+        for (const char *name = "xuv"; *name; name++)
+            sx_value_set(&document, sx_value_new_range((SxRange){-2 * size, 2 * size}), "ranges/%c",
+                         *name);
+        g_autoptr(SxResult) result =
+            sx_test_study(document, "{`kind`: `bifurcation`, `parameter`: `p`, `cycles`: false}");
+        assert_points(result, points, G_N_ELEMENTS(points));
+    }
+}
+
 /* The cycles have p + r² − r⁴ = 0 and period 2π/(1 + r²), and attract where r² > ½. */
 static void test_cycles_along_branch(void)
 {
@@ -291,6 +332,48 @@ static void test_two_parameters(void)
     g_assert_cmpuint(sx_value_length(pitchfork), ==, 0);
 }
 
+static const SxLayer *layer_of(const SxScene *scene, const char *mark)
+{
+    g_assert_cmpuint(scene->failures->len, ==, 0);
+    for (size_t i = 0; i < scene->n_layers; i++)
+        if (g_str_equal(scene->layers[i].mark->name, mark))
+            return &scene->layers[i];
+    g_assert_not_reached();
+}
+
+static void test_asymptote_leaves_view_alone(void)
+{
+    g_autoptr(SxValue) document = document_of("x'=-x+p*x+1", (SxRange){0, 2});
+    SxExtent extent = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
+
+    sx_test_patch(&document, "{`panels`: [{`id`: `a`, `plot`: `bifurcation`, `parameter`: `p`}]}");
+    g_autoptr(SxScene) scene = sx_scene_compute(NULL, document, "a");
+    const SxLayer *layer = layer_of(scene, "branches");
+    layer->mark->extent(layer, &extent);
+    g_assert_cmpfloat(sx_range_span(extent.y), >, 4);
+    g_assert_cmpfloat(sx_range_span(extent.y), <, 50);
+}
+
+static void test_setpoint_sets_both(void)
+{
+    g_autoptr(SxValue) document = document_of("par q=0.5\nx'=p+q*x-x^3", (SxRange){-1, 1});
+
+    sx_test_patch(
+        &document,
+        "{`panels`: [{`id`: `a`, `plot`: `two-parameter`, `parameter`: `p`, `second`: `q`}]}");
+    g_autoptr(SxScene) scene = sx_scene_compute(NULL, document, "a");
+    SxLayer layer = *layer_of(scene, "setpoint");
+    SxGesture gesture = {SX_GESTURE_PRESS, &document, .x = 130, .y = 50};
+
+    layer.x = (SxScale){{-1, 1}, 0, 200};
+    layer.y = (SxScale){{-1, 1}, 200, 0};
+    g_assert_true(layer.mark->gesture(&layer, &gesture));
+    gesture = (SxGesture){SX_GESTURE_DRAG, &document, .x = 50, .y = 900};
+    g_assert_true(layer.mark->gesture(&layer, &gesture));
+    sx_assert_near(sx_value_number(document, "parameters/p", NAN), -0.5, 1e-12);
+    sx_assert_near(sx_value_number(document, "parameters/q", NAN), -1, 0);
+}
+
 static void test_refusals(void)
 {
     static const char *const refusals[][3] = {
@@ -324,5 +407,8 @@ int main(int argc, char **argv)
     g_test_add_func("/bifurcation/slider", test_slider_does_not_recompute);
     g_test_add_func("/bifurcation/refusals", test_refusals);
     g_test_add_func("/two-parameter/normal-forms", test_two_parameters);
+    g_test_add_func("/bifurcation/planted", test_planted);
+    g_test_add_func("/bifurcation/asymptote-view", test_asymptote_leaves_view_alone);
+    g_test_add_func("/two-parameter/setpoint", test_setpoint_sets_both);
     return g_test_run();
 }

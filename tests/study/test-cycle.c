@@ -41,6 +41,8 @@ static void test_periods(void)
         {RADIUS "x'=x*(1e-4-r2)-y\ny'=y*(1e-4-r2)+x\ninit x=0.001", 2 * G_PI, 1e-7},
         {RADIUS "x'=x*(1e-4-r2)-y\ny'=y*(1e-4-r2)+x\ninit x=1", 2 * G_PI, 1e-7},
         {"v'=2-v\nglobal 1 v-1 {v=0}", G_LN2, 1e-8},
+        {"v'=0.04*v^2+5*v+150-u\nu'=0.02*(0.2*v-u)\nglobal 1 v-30 {v=-65;u=u+8}\ninit v=-65",
+         44.8124137, 1e-6},
         /* Rössler's system, before and after its period doubles. */
         {"x'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-2.8)\ninit x=1", 5.7679206, 1e-6},
         {"x'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-3.5)\ninit x=1", 11.5452183, 1e-6},
@@ -66,6 +68,7 @@ static void test_absence(void)
         "x'=y\ny'=(1-x^2)*y-x",
         "x'=x^2\ninit x=1",
         "x'=1\ny'=-y",
+        "x'=y\ny'=2-sin(x)-0.3*y",
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {

@@ -167,18 +167,23 @@ bool sx_diagram_linearize(const SxDiagram *diagram, const double *x, size_t size
     return sx_vector_is_finite(n * width, rows);
 }
 
+/* Eigenvalues are dear in a large network, which therefore steps over the kinks of its many units
+ * unless they turn the branch back or change its stability. */
 SxCurve sx_diagram_curve(const SxDiagram *diagram, const SxCurveKind *kind, size_t size)
 {
+    bool large = diagram->n > 32;
+
     return (SxCurve){
         .kind = kind,
         .size = size,
         .n_parameters = diagram->n_parameters,
         .cancellable = diagram->terrain->flow.cancellable,
         .tolerance = 1e-10,
-        .resolution = 1e-8,
+        .resolution = large ? 1e-6 : 1e-8,
         .longest_step = 0.02,
         .sharpest_turn = 0.12,
-        .steps_left = diagram->n <= 32 ? 40000 : 1000,
+        .rough_step = large ? INFINITY : 0,
+        .steps_left = large ? 400 : 40000,
     };
 }
 

@@ -19,6 +19,7 @@ enum {
 #define POINT_SIZE 1e-6
 #define MAX_TRUST 0.2
 #define FOR_EVER 1e15
+#define DRIFT_DISTANCE 100
 
 /* An orbit that is being closed. It starts at the section's point. */
 typedef struct {
@@ -213,9 +214,18 @@ static SxFate close_near(SxSection *section, const SxTurn *rough, double *state,
     return fate;
 }
 
+/* A trajectory may leave too slowly to overflow, as a pendulum does that goes over the top. */
+static bool has_drifted_off(const SxSection *section, const SxTurn *leg, const double *start,
+                            const double *state)
+{
+    return leg->steps == leg->max_steps && leg->steps > LONGEST_LEG / 8 &&
+           sx_flow_distance(section->flow, start, state) > DRIFT_DISTANCE;
+}
+
 static SxFate search(SxSection *section, double *state, SxCycle **cycle)
 {
     g_autoptr(GArray) path = g_array_new(false, false, sizeof(double));
+    g_autofree double *start = g_memdup2(state, section->n * sizeof *state);
     SxTurn leg = {SX_TOLERANCE_SEARCH, .closeness = 0.04, .window = {0, 1}, .max_steps = FIRST_LEG,
                   .path = path};
 
@@ -224,7 +234,7 @@ static SxFate search(SxSection *section, double *state, SxCycle **cycle)
             return sx_vector_is_finite(section->n, section->normal) ? SX_FATE_REST : SX_FATE_ESCAPE;
 
         SxTurnStatus status = sx_section_turn(section, &leg, state);
-        if (status == SX_TURN_ESCAPED)
+        if (status == SX_TURN_ESCAPED || has_drifted_off(section, &leg, start, state))
             return SX_FATE_ESCAPE;
         if (status == SX_TURN_STALLED || g_cancellable_is_cancelled(section->flow->cancellable))
             break;
