@@ -5,10 +5,14 @@
 
 #include <glib-unix.h>
 #include <stdlib.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum {
     EXIT_USAGE = 2,
-    CARRY_ON = -1
+    CARRY_ON = -1,
+    LARGEST_PICTURE = 16 << 20, /* in bytes */
 };
 
 struct _SxApplication {
@@ -117,6 +121,21 @@ static void activate(GApplication *application)
 
     sx_window_open(window, self->source, self->parameters);
     gtk_window_present(GTK_WINDOW(window));
+}
+
+void sx_application_prepare(void)
+{
+    /* GTK would load an OpenGL driver even for the software renderer, at a cost in time and memory. */
+    if (g_strcmp0(g_getenv("GSK_RENDERER"), "cairo") == 0)
+        g_setenv("GDK_DEBUG", "gl-disable", FALSE);
+#ifdef __GLIBC__
+    /* Pictures come and go at each frame. Their memory is kept, and shared between the threads. */
+    mallopt(M_MMAP_THRESHOLD, LARGEST_PICTURE);
+    mallopt(M_TRIM_THRESHOLD, LARGEST_PICTURE);
+    mallopt(M_ARENA_MAX, (int)g_get_num_processors());
+#endif
+    sx_init();
+    g_set_application_name("Separatrix");
 }
 
 SxApplication *sx_application_new(GSettings *settings)

@@ -7,8 +7,7 @@ int main(int argc, char **argv)
 {
     g_autoptr(GError) error = NULL;
 
-    sx_init();
-    g_set_application_name("Separatrix");
+    sx_application_prepare();
 
     g_autoptr(GSettings) settings = sx_settings_new(&error);
     if (!settings) {

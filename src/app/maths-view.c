@@ -1,4 +1,4 @@
-/* The first model's equations, set as mathematics on a worker and kept as a texture. */
+/* The first model's equations, set as mathematics on a worker and kept as an image. */
 #include "app/parts.h"
 
 #include "plot/maths.h"
@@ -9,9 +9,9 @@ G_DECLARE_FINAL_TYPE(SxMathsView, sx_maths_view, SX, MATHS_VIEW, GtkWidget)
 struct _SxMathsView {
     GtkWidget parent;
     SxWorkspace *workspace;
-    GdkTexture *texture;
+    cairo_surface_t *image;
     int width;            /* that was last asked for */
-    graphene_size_t size; /* of the texture, in logical pixels */
+    int height; /* of the image, in logical pixels */
     GCancellable *setting;
 };
 
@@ -65,21 +65,21 @@ static void typeset(GTask *task, gpointer object, gpointer data, GCancellable *c
     cairo_surface_t *surface = new_surface(job->width, job->height, job->scale);
     draw(job, canvas, surface);
     cairo_surface_flush(surface);
-    g_task_return_pointer(task, sx_texture_new_for_surface(surface), g_object_unref);
-    cairo_surface_destroy(surface);
+    g_task_return_pointer(task, surface, (GDestroyNotify)cairo_surface_destroy);
     cairo_surface_destroy(trial);
 }
 
-static void take_texture(GObject *object, GAsyncResult *result, gpointer data)
+static void take_image(GObject *object, GAsyncResult *result, gpointer data)
 {
-    g_autoptr(GdkTexture) texture = g_task_propagate_pointer(G_TASK(result), NULL);
+    cairo_surface_t *image = g_task_propagate_pointer(G_TASK(result), NULL);
     const Job *job = g_task_get_task_data(G_TASK(result));
     SxMathsView *self = data;
 
-    if (!texture)
+    if (!image)
         return; /* cancelled, perhaps because the widget is gone */
-    g_set_object(&self->texture, texture);
-    self->size = (graphene_size_t){job->width, job->height};
+    cairo_surface_destroy(self->image);
+    self->image = image;
+    self->height = job->height;
     gtk_widget_queue_resize(GTK_WIDGET(self));
 }
 
@@ -98,7 +98,7 @@ static void refresh(SxMathsView *self)
         return;
     self->setting = g_cancellable_new();
 
-    g_autoptr(GTask) task = g_task_new(NULL, self->setting, take_texture, self);
+    g_autoptr(GTask) task = g_task_new(NULL, self->setting, take_image, self);
     Job *job = g_new(Job, 1);
     *job = (Job){
         .document = sx_value_ref(sx_workspace_get_document(self->workspace)),
@@ -127,7 +127,7 @@ static void on_modelled(SxMathsView *self)
     const SxModel *model = sx_workspace_get_model(self->workspace);
 
     if (!model) {
-        g_clear_object(&self->texture);
+        g_clear_pointer(&self->image, cairo_surface_destroy);
         gtk_widget_queue_resize(GTK_WIDGET(self));
     }
     describe(self, model);
@@ -145,8 +145,8 @@ static void measure(GtkWidget *widget, GtkOrientation orientation, int for_size,
 {
     SxMathsView *self = SX_MATHS_VIEW(widget);
 
-    if (orientation == GTK_ORIENTATION_VERTICAL && self->texture)
-        *minimum = *natural = self->size.height;
+    if (orientation == GTK_ORIENTATION_VERTICAL && self->image)
+        *minimum = *natural = self->height;
 }
 
 static void size_allocate(GtkWidget *widget, int width, int height, int baseline)
@@ -163,9 +163,8 @@ static void snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
 {
     SxMathsView *self = SX_MATHS_VIEW(widget);
 
-    if (self->texture)
-        gtk_snapshot_append_texture(snapshot, self->texture,
-                                    &(graphene_rect_t){.size = self->size});
+    if (self->image)
+        sx_widget_paint(widget, snapshot, self->image);
 }
 
 GtkWidget *sx_maths_view_new(SxWorkspace *workspace)
@@ -184,7 +183,7 @@ GtkWidget *sx_maths_view_new(SxWorkspace *workspace)
 static void dispose(GObject *object)
 {
     cancel(SX_MATHS_VIEW(object));
-    g_clear_object(&SX_MATHS_VIEW(object)->texture);
+    g_clear_pointer(&SX_MATHS_VIEW(object)->image, cairo_surface_destroy);
     G_OBJECT_CLASS(sx_maths_view_parent_class)->dispose(object);
 }
 

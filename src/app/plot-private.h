@@ -15,7 +15,7 @@ struct _SxPlot {
     char *id, *tool;
 
     SxScene *scene;
-    GskRenderNode *still; /* the scene's picture */
+    cairo_surface_t *still; /* the scene's picture */
     SxCanvas *canvas;
 
     SxPointer pointer;

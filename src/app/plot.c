@@ -1,18 +1,10 @@
 /* Painting a panel: the stage's still picture, and over it what follows the moment.
  *
- * GTK repaints only where render nodes differ from the last frame's. So the picture's node is kept
- * until a new picture comes, and the overlay's is no larger than its ink. */
+ * The overlay is drawn into a copy of the picture. That costs less than a second, transparent layer,
+ * and lets the canvas use its quick rasteriser. GTK asks again only when something has changed. */
 #include "app/plot-private.h"
 
 G_DEFINE_FINAL_TYPE(SxPlot, sx_plot, GTK_TYPE_WIDGET)
-
-static GskRenderNode *still_node(const SxPicture *picture)
-{
-    g_autoptr(GdkTexture) texture = sx_texture_new_for_surface(picture->surface);
-    SxRect bounds = picture->scene->bounds;
-
-    return gsk_texture_node_new(texture, &GRAPHENE_RECT_INIT(0, 0, bounds.width, bounds.height));
-}
 
 static void take_picture(SxPlot *self, const char *id)
 {
@@ -20,10 +12,10 @@ static void take_picture(SxPlot *self, const char *id)
 
     if (!picture || !g_str_equal(id, self->id))
         return;
-    g_clear_pointer(&self->still, gsk_render_node_unref);
+    g_clear_pointer(&self->still, cairo_surface_destroy);
     g_clear_pointer(&self->scene, sx_scene_unref);
     self->scene = sx_scene_ref(picture->scene);
-    self->still = still_node(picture);
+    self->still = cairo_surface_reference(picture->surface);
     gtk_widget_queue_draw(GTK_WIDGET(self));
 }
 
@@ -59,19 +51,36 @@ static void draw_overlay(SxPlot *self, cairo_t *cr)
         draw_keyboard_pointer(self->canvas, moment.x, moment.y, self->pressed);
 }
 
+static cairo_surface_t *copy_image(cairo_surface_t *image)
+{
+    static const cairo_user_data_key_t owned;
+    int height = cairo_image_surface_get_height(image), stride = cairo_image_surface_get_stride(image);
+    unsigned char *pixels = g_memdup2(cairo_image_surface_get_data(image), (size_t)height * stride);
+    cairo_surface_t *copy = cairo_image_surface_create_for_data(
+        pixels, cairo_image_surface_get_format(image), cairo_image_surface_get_width(image), height, stride);
+    double x_scale, y_scale;
+
+    cairo_surface_set_user_data(copy, &owned, pixels, g_free);
+    cairo_surface_get_device_scale(image, &x_scale, &y_scale);
+    cairo_surface_set_device_scale(copy, x_scale, y_scale);
+    return copy;
+}
+
 static void snapshot(GtkWidget *widget, GtkSnapshot *snapshot)
 {
     SxPlot *self = SX_PLOT(widget);
-    graphene_rect_t bounds;
 
     if (!self->scene)
         return;
-    gtk_snapshot_append_node(snapshot, self->still);
-    gsk_render_node_get_bounds(self->still, &bounds);
 
-    cairo_t *cr = gtk_snapshot_append_cairo(snapshot, &bounds);
+    cairo_surface_t *frame = copy_image(self->still);
+    cairo_t *cr = cairo_create(frame);
+
     draw_overlay(self, cr);
     cairo_destroy(cr);
+    cairo_surface_flush(frame);
+    sx_widget_paint(widget, snapshot, frame);
+    cairo_surface_destroy(frame);
 }
 
 static void follow_playhead(SxPlot *self)
@@ -110,7 +119,7 @@ static void finalize(GObject *object)
 {
     SxPlot *self = SX_PLOT(object);
 
-    g_clear_pointer(&self->still, gsk_render_node_unref);
+    g_clear_pointer(&self->still, cairo_surface_destroy);
     g_clear_pointer(&self->scene, sx_scene_unref);
     sx_canvas_free(self->canvas);
     sx_value_unref(self->gesture.memo);

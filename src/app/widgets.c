@@ -145,16 +145,43 @@ void sx_range_ignore_wheel(GtkRange *range)
     }
 }
 
-GdkTexture *sx_texture_new_for_surface(cairo_surface_t *surface)
+static GdkTexture *texture_of(cairo_surface_t *image)
 {
-    int height = cairo_image_surface_get_height(surface);
-    size_t stride = cairo_image_surface_get_stride(surface);
+    int height = cairo_image_surface_get_height(image);
+    size_t stride = cairo_image_surface_get_stride(image);
     g_autoptr(GBytes) pixels = g_bytes_new_with_free_func(
-        cairo_image_surface_get_data(surface), height * stride,
-        (GDestroyNotify)cairo_surface_destroy, cairo_surface_reference(surface));
+        cairo_image_surface_get_data(image), height * stride,
+        (GDestroyNotify)cairo_surface_destroy, cairo_surface_reference(image));
 
-    return gdk_memory_texture_new(cairo_image_surface_get_width(surface), height,
+    return gdk_memory_texture_new(cairo_image_surface_get_width(image), height,
                                   GDK_MEMORY_DEFAULT, pixels, stride);
+}
+
+/* A texture suits the graphics card. But GTK 4.8's software renderer converts every texture to
+ * floating point and back in every frame, so that one is handed the image itself. */
+void sx_widget_paint(GtkWidget *widget, GtkSnapshot *snapshot, cairo_surface_t *image)
+{
+    static const cairo_user_data_key_t source;
+    double x_scale, y_scale;
+
+    cairo_surface_get_device_scale(image, &x_scale, &y_scale);
+    graphene_rect_t bounds = GRAPHENE_RECT_INIT(0, 0, cairo_image_surface_get_width(image) / x_scale,
+                                                cairo_image_surface_get_height(image) / y_scale);
+
+    if (!GSK_IS_CAIRO_RENDERER(gtk_native_get_renderer(gtk_widget_get_native(widget)))) {
+        g_autoptr(GdkTexture) texture = texture_of(image);
+        gtk_snapshot_append_texture(snapshot, texture, &bounds);
+        return;
+    }
+
+    /* While the recording holds the image, cairo has no need to copy it. */
+    cairo_t *cr = gtk_snapshot_append_cairo(snapshot, &bounds);
+    cairo_surface_set_user_data(cairo_get_target(cr), &source, cairo_surface_reference(image),
+                                (cairo_destroy_func_t)cairo_surface_destroy);
+    cairo_set_operator(cr, CAIRO_OPERATOR_SOURCE);
+    cairo_set_source_surface(cr, image, 0, 0);
+    cairo_paint(cr);
+    cairo_destroy(cr);
 }
 
 void sx_widget_retire(GtkWidget *widget)

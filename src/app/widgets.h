@@ -57,8 +57,8 @@ GMenu *sx_menu_add_submenu(GMenu *menu, const char *label);
 /* Leaves the wheel to scroll the pane that a slider is in. */
 void sx_range_ignore_wheel(GtkRange *range);
 
-/* A texture that shares the pixels of an image surface, which must not change again. */
-GdkTexture *sx_texture_new_for_surface(cairo_surface_t *surface);
+/* Paints an image surface, which must not change again, at the widget's origin. */
+void sx_widget_paint(GtkWidget *widget, GtkSnapshot *snapshot, cairo_surface_t *image);
 
 /* Unparents a widget, but keeps it alive until the event in hand, perhaps its own, is over. */
 void sx_widget_retire(GtkWidget *widget);

@@ -64,7 +64,7 @@ static void open_chosen(GObject *window, GFile *file, const char *detail)
 static void choose_and_open(GSimpleAction *action, GVariant *parameter, gpointer window)
 {
     SxFileRequest request = {.title = _("Open Document or Model"),
-                             .suffixes = "sepx ode",
+                             .suffixes = "sepx ode csv tsv",
                              .beside = sx_workspace_get_file(workspace_of(window))};
 
     sx_choose_file(window, &request, open_chosen, NULL);

@@ -200,7 +200,7 @@ int main(int argc, char **argv)
 {
     double started = milliseconds();
 
-    sx_init();
+    sx_application_prepare();
     sx_harness_start(&harness);
     time_start(started);
 

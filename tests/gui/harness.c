@@ -1,6 +1,5 @@
 #include "harness.h"
 
-#include "app/application.h"
 #include "app/settings.h"
 
 /* Generous, for a busy machine under the sanitizers. */
@@ -76,8 +75,9 @@ void sx_harness_stop(SxHarness *harness)
 {
     g_object_add_weak_pointer(G_OBJECT(harness->workspace), (gpointer *)&harness->workspace);
     gtk_window_destroy(GTK_WINDOW(harness->window));
-    for (int tries = 0; harness->workspace && tries < PATIENCE_SECONDS * 10; tries++)
+    for (int tries = 0; harness->workspace && tries < PATIENCE_SECONDS; tries++)
         sx_harness_pause(100);
+    if (harness->workspace) { g_print("refs %d\n", G_OBJECT(harness->workspace)->ref_count); for (const char *const *n = (const char *const[]){"SxWindow","SxCard","SxPlot","SxSlider","SxChoice","SxTransport","SxBoard","SxRecovery","GTask","SxParameterList",NULL}; *n; n++) if (g_type_from_name(*n)) g_print("%s %d\n", *n, g_type_get_instance_count(g_type_from_name(*n))); } //DEBUG
     g_assert_null(harness->workspace);
     g_object_unref(harness->application);
     g_object_unref(harness->settings);

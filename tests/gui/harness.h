@@ -1,8 +1,8 @@
 /* Runs the real application inside a test or a benchmark, which keeps the main loop to itself. */
 #pragma once
 
+#include "app/application.h"
 #include "app/board.h"
-#include "app/window.h"
 
 typedef struct {
     GtkApplication *application;

@@ -77,7 +77,7 @@ static void test_templates(void)
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
-    sx_init();
+    sx_application_prepare();
 
     g_autoptr(SxValue) lessons = sx_catalogue_lessons();
     for (size_t i = 0; i < sx_value_length(lessons); i++) {

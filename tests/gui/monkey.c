@@ -177,7 +177,7 @@ static void test_monkey(void)
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
-    sx_init();
+    sx_application_prepare();
     g_test_add_func("/monkey", test_monkey);
     return g_test_run();
 }
