@@ -9,6 +9,10 @@
 #define DEFAULT_PASS_SECONDS 6
 #define LONGEST_FRAME_SECONDS 0.1 /* after a longer hitch, time goes on from where it was */
 
+/* How long a frame waits for the dominant panel, and how many go without once that was in vain. */
+#define PATIENCE_MICROSECONDS 11000
+#define IMPATIENT_FRAMES 20
+
 struct _SxBoard {
     GtkWidget parent;
     SxWorkspace *workspace;
@@ -18,6 +22,8 @@ struct _SxBoard {
     char *enlarged;
     bool settled;  /* the cards have the sizes that the view gives them */
     bool autoplay; /* the view has not yet played */
+    bool awaiting; /* the document was edited since the last frame */
+    unsigned impatience;
     guint tick;
     gint64 last_frame;
 };
@@ -95,6 +101,29 @@ static void measure(GtkWidget *widget, GtkOrientation orientation, int for_size,
                     int *natural, int *minimum_baseline, int *natural_baseline)
 {
     *minimum = *natural = LEAST_SIZE;
+}
+
+/* A picture that missed its frame by a little would be a whole frame behind the slider. */
+static void await_picture(SxBoard *self)
+{
+    SxCard *card = sx_board_get_dominant(self);
+    const char *id = card ? sx_card_get_id(card) : "";
+    const SxPicture *picture = sx_workspace_get_picture(self->workspace, id);
+    bool due = self->awaiting && self->settled && picture &&
+               !(picture->fresh && picture->scene->document == document_of(self));
+
+    self->awaiting = false;
+    if (due && self->impatience > 0)
+        self->impatience--;
+    else if (due &&
+             !sx_stage_await(sx_workspace_get_stage(self->workspace), id, PATIENCE_MICROSECONDS))
+        self->impatience = IMPATIENT_FRAMES;
+}
+
+static void realize(GtkWidget *widget)
+{
+    GTK_WIDGET_CLASS(sx_board_parent_class)->realize(widget);
+    sx_observe(gtk_widget_get_frame_clock(widget), "layout", await_picture, widget);
 }
 
 /* Time. */
@@ -217,6 +246,9 @@ static void update_view(SxBoard *self)
         update_cards(self);
         unsettle(self);
     }
+    /* A live view is played with keys, so it takes the focus. */
+    if (another && sx_value_boolean(self->view, "play/live", false))
+        gtk_widget_grab_focus(GTK_WIDGET(sx_card_get_plot(sx_board_get_dominant(self))));
     /* From one live view to another the model runs on, and keeps what it remembers. */
     if (another && sx_playhead_get_pace(self->playhead)->live &&
         sx_value_boolean(self->view, "play/live", false)) {
@@ -263,6 +295,12 @@ static void on_changed(SxBoard *self)
     if (sx_workspace_touched(self->workspace, "parameters", "views", NULL))
         update_pace(self);
     show(self);
+
+    GdkFrameClock *clock = gtk_widget_get_frame_clock(GTK_WIDGET(self));
+    if (clock && sx_workspace_was_edited(self->workspace)) {
+        self->awaiting = true;
+        gdk_frame_clock_request_phase(clock, GDK_FRAME_CLOCK_PHASE_LAYOUT);
+    }
 }
 
 static void on_playing(SxBoard *self)
@@ -304,6 +342,7 @@ static void sx_board_class_init(SxBoardClass *class)
     GtkWidgetClass *widget_class = GTK_WIDGET_CLASS(class);
 
     G_OBJECT_CLASS(class)->dispose = dispose;
+    widget_class->realize = realize;
     widget_class->measure = measure;
     widget_class->size_allocate = size_allocate;
     gtk_widget_class_set_css_name(widget_class, "board");

@@ -218,6 +218,11 @@ static void dispose(GObject *object)
 {
     SxWindow *self = SX_WINDOW(object);
 
+    g_auto(GStrv) actions = g_action_group_list_actions(G_ACTION_GROUP(self));
+
+    /* Some of them hold on to widgets. */
+    for (char **name = actions; *name; name++)
+        g_action_map_remove_action(G_ACTION_MAP(self), *name);
     sx_window_dispose_opening(self);
     g_clear_weak_pointer(&self->toast);
     if (self->paper)

@@ -40,7 +40,7 @@ struct SxStage {
     GHashTable *panels; /* the director's: id → Panel */
 
     GMutex lock;
-    GCond stirred;
+    GCond stirred, painted;
     bool awake, closing;
     Request request;
     GHashTable *halted, *painting; /* sets of ids */
@@ -75,6 +75,7 @@ static void take_painting(void *data, SxPainting *painting)
     else
         sx_painting_free(painting);
     g_source_set_ready_time(stage->courier, 0);
+    g_cond_signal(&stage->painted);
     stir_locked(stage);
     g_mutex_unlock(&stage->lock);
 }
@@ -322,6 +323,7 @@ SxStage *sx_stage_new(SxAudience audience)
     };
     g_mutex_init(&stage->lock);
     g_cond_init(&stage->stirred);
+    g_cond_init(&stage->painted);
     g_source_set_callback(stage->courier, NULL, stage, NULL);
     g_source_attach(stage->courier, context);
     stage->scheduler = sx_scheduler_new(stage->models, stir, stage);
@@ -353,6 +355,7 @@ void sx_stage_free(SxStage *stage)
     g_array_unref(stage->request.slots);
     sx_model_cache_free(stage->models);
     g_cond_clear(&stage->stirred);
+    g_cond_clear(&stage->painted);
     g_mutex_clear(&stage->lock);
     g_free(stage);
 }
@@ -379,6 +382,27 @@ void sx_stage_show(SxStage *stage, const SxValue *document, const SxTheme *theme
     stage->request.scale = scale;
     set_slots_locked(stage, copies);
     g_mutex_unlock(&stage->lock);
+}
+
+static bool has_newest_locked(SxStage *stage, const char *id)
+{
+    const SxPainting *painting = g_hash_table_lookup(stage->pictures, g_intern_string(id));
+
+    return painting && painting->picture.fresh &&
+           painting->picture.scene->document == stage->request.document;
+}
+
+bool sx_stage_await(SxStage *stage, const char *id, int64_t microseconds)
+{
+    int64_t deadline = g_get_monotonic_time() + microseconds;
+    bool in_time = true;
+
+    g_mutex_lock(&stage->lock);
+    while (in_time && !has_newest_locked(stage, id))
+        in_time = g_cond_wait_until(&stage->painted, &stage->lock, deadline);
+    g_mutex_unlock(&stage->lock);
+    deliver(stage->courier, NULL, stage);
+    return in_time;
 }
 
 void sx_stage_clear(SxStage *stage)

@@ -1,6 +1,6 @@
 /* The stage keeps pictures of some panels up to date with a changing document.
  *
- * Studies and painting happen on its own threads, so no call here waits. Only what a change
+ * Studies and painting happen on its own threads, so only one call here waits. Only what a change
  * touches is computed again. The first panel comes first, quick studies are awaited for a moment
  * so that a picture is of one document, and slow ones arrive coarse and then fine. */
 #pragma once
@@ -34,6 +34,10 @@ void sx_stage_free(SxStage *stage);
  * one. Everything is copied. Call it at each change; the newest call wins. */
 void sx_stage_show(SxStage *stage, const SxValue *document, const SxTheme *theme,
                    const SxSlot *slots, size_t n_slots, double scale);
+
+/* Gives a panel's picture of the newest document a moment to arrive, and returns whether it did.
+ * The audience then hears all the news there is. */
+bool sx_stage_await(SxStage *stage, const char *id, int64_t microseconds);
 
 /* Forgets all results, before an unrelated document is shown. */
 void sx_stage_clear(SxStage *stage);

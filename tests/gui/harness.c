@@ -71,14 +71,36 @@ void sx_harness_start(SxHarness *harness)
     gtk_window_present(GTK_WINDOW(harness->window));
 }
 
+static void forget(gpointer survivors, GObject *object)
+{
+    g_hash_table_remove(survivors, object);
+}
+
+static void watch(GHashTable *survivors, gpointer object)
+{
+    if (g_str_has_prefix(G_OBJECT_TYPE_NAME(object), "Sx")) {
+        g_hash_table_insert(survivors, object, (gpointer)G_OBJECT_TYPE_NAME(object));
+        g_object_weak_ref(object, forget, survivors);
+    }
+    for (GtkWidget *child = GTK_IS_WIDGET(object) ? gtk_widget_get_first_child(object) : NULL;
+         child; child = gtk_widget_get_next_sibling(child))
+        watch(survivors, child);
+}
+
 void sx_harness_stop(SxHarness *harness)
 {
-    g_object_add_weak_pointer(G_OBJECT(harness->workspace), (gpointer *)&harness->workspace);
+    g_autoptr(GHashTable) survivors = g_hash_table_new(NULL, NULL);
+
+    watch(survivors, harness->window);
+    watch(survivors, harness->workspace);
     gtk_window_destroy(GTK_WINDOW(harness->window));
-    for (int tries = 0; harness->workspace && tries < PATIENCE_SECONDS; tries++)
+    for (int tries = 0; g_hash_table_size(survivors) > 0 && tries < PATIENCE_SECONDS; tries++)
         sx_harness_pause(100);
-    if (harness->workspace) { g_print("refs %d\n", G_OBJECT(harness->workspace)->ref_count); for (const char *const *n = (const char *const[]){"SxWindow","SxCard","SxPlot","SxSlider","SxChoice","SxTransport","SxBoard","SxRecovery","GTask","SxParameterList",NULL}; *n; n++) if (g_type_from_name(*n)) g_print("%s %d\n", *n, g_type_get_instance_count(g_type_from_name(*n))); } //DEBUG
-    g_assert_null(harness->workspace);
+
+    g_autoptr(GList) names = g_hash_table_get_values(survivors);
+    for (GList *name = names; name; name = name->next)
+        g_printerr("An %s outlived the window\n", (char *)name->data);
+    g_assert_null(names);
     g_object_unref(harness->application);
     g_object_unref(harness->settings);
 }
