@@ -6,13 +6,15 @@
 
 enum {
     MAX_DEPTH = 64,
+    MAX_ITEMS = 1500000,
     LINE_WIDTH = 100,
 };
 
-/* json-glib recurses without a limit, so the nesting is measured first. */
-static bool is_shallow(const char *text)
+/* json-glib recurses and allocates without a limit, so the text is measured first. */
+static bool check_size(const char *text, GError **error)
 {
     int depth = 0;
+    size_t items = 0;
     char quote = '\0';
 
     for (const char *c = text; *c && depth <= MAX_DEPTH; c++) {
@@ -24,8 +26,14 @@ static bool is_shallow(const char *text)
             quote = *c;
         else
             depth = MAX(0, depth + (*c == '[' || *c == '{') - (*c == ']' || *c == '}'));
+        /* An object, with its hash table, weighs as much as several numbers. */
+        items += quote ? 0 : (*c == ',' || *c == '[' || *c == ':') + 3 * (*c == '{');
     }
-    return depth <= MAX_DEPTH;
+    if (depth > MAX_DEPTH)
+        return sx_fail(error, SX_ERROR_LIMIT, _("brackets are nested more than %d deep"),
+                       MAX_DEPTH);
+    return items <= MAX_ITEMS || sx_fail(error, SX_ERROR_LIMIT,
+                                         _("there are more than the limit of %d items"), MAX_ITEMS);
 }
 
 /* An escape such as \ud800 gives bytes that are not UTF-8. */
@@ -78,10 +86,8 @@ static void locate_error(JsonParser *parser, const GError *cause, GError **error
 
 SxValue *sx_json_parse(const char *text, GError **error)
 {
-    if (!is_shallow(text)) {
-        sx_fail(error, SX_ERROR_LIMIT, _("brackets are nested more than %d deep"), MAX_DEPTH);
+    if (!check_size(text, error))
         return NULL;
-    }
 
     g_autoptr(JsonParser) parser = json_parser_new();
     g_autoptr(GError) cause = NULL;

@@ -94,6 +94,17 @@ SxValue *sx_value_new_strings(const char *const *strings)
     return sx_value_builder_end(&builder, SX_VALUE_ARRAY);
 }
 
+SxValue *sx_value_new_text(const char *text)
+{
+    enum {
+        MAX_LINES = 100000
+    };
+    g_auto(GStrv) lines = g_strsplit(text, "\n", MAX_LINES);
+
+    return g_strv_length(lines) < MAX_LINES ? sx_value_new_strings((const char *const *)lines)
+                                            : sx_value_new_string(text);
+}
+
 SxValue *sx_value_new_range(SxRange range)
 {
     return sx_value_new_numbers((double[]){range.low, range.high}, 2);

@@ -34,6 +34,9 @@ SxValue *sx_value_new_numbers(const double *numbers, size_t count);
 SxValue *sx_value_new_strings(const char *const *strings);
 SxValue *sx_value_new_range(SxRange range);
 
+/* An array of the lines of a text, or one string if they are very many. See sx_value_text(). */
+SxValue *sx_value_new_text(const char *text);
+
 /* An object from pairs of key and value, up to a NULL key. Absent values are left out. */
 SxValue *sx_value_new_object(const char *key, ...);
 

@@ -188,11 +188,9 @@ bool sx_document_set_equations(SxValue **document, const char *id, const char *t
     g_autoptr(SxModel) old = sx_document_model(*document, id, models, NULL);
     const SxValue *said = old ? old->suggestions : NULL;
     const SxValue *declared = sx_value_member(said, "parameters");
-    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
     g_autoptr(SxValue) edited = sx_value_ref(*document);
 
-    sx_value_set(&edited, sx_value_new_strings((const char *const *)lines), "models/%s/text",
-                 id ? id : "0");
+    sx_value_set(&edited, sx_value_new_text(text), "models/%s/text", id ? id : "0");
 
     /* A parameter that only the old text declared must not stand in for a name in the new. */
     g_autoptr(SxValue) bare = sx_value_ref(edited);

@@ -3,6 +3,7 @@
  * Most are one operation of the graph. The rest are spelt out in operations here, so that the
  * evaluators and the derivatives need not know them: a sum is unrolled, and a shift is resolved to
  * the name that it reaches. */
+#include "base/random.h"
 #include "expr/scope-private.h"
 
 typedef struct {
@@ -41,11 +42,16 @@ static SxNode lower_if(SxLowering *lowering, const SxSyntax *call)
 static SxNode draw(SxLowering *lowering, SxInputKind kind)
 {
     SxDraws *draws = &lowering->draws;
+    double key;
 
     if (draws->key == SX_NODE_NONE)
         return lowering->host->draw(lowering->host->data, kind);
 
-    SxNode normal = binary(lowering, SX_OP_NOISE, draws->key, constant(lowering, draws->stream++));
+    double stream = draws->stream++;
+    SxNode normal = draws->settled && sx_graph_is_constant(lowering->graph, draws->key, &key) &&
+                            key >= 0 && key < 0x1p53
+                        ? constant(lowering, sx_random_normal((uint64_t)stream, (uint64_t)key))
+                        : binary(lowering, SX_OP_NOISE, draws->key, constant(lowering, stream));
     if (kind == SX_INPUT_NORMAL)
         return normal;
 

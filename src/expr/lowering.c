@@ -142,7 +142,7 @@ SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const
     lowering->frame = (SxFrame){definition->arguments, values, values ? frame.index : SX_NODE_NONE};
     if (definition->once)
         lowering->draws = (SxDraws){values ? values[1] : sx_graph_constant(lowering->graph, 0),
-                                    STREAMS * (double)(definition->index + 2)};
+                                    STREAMS * (double)(definition->index + 2), definition->settled};
 
     expansion->active = true;
     SxNode node = sx_lower(lowering, definition->body);

@@ -9,7 +9,7 @@ typedef struct {
     GStrv arguments; /* NULL for a quantity */
     SxSyntax *body;  /* NULL for a table of numbers */
     SxLookup table;  /* count is 0 unless it is a table */
-    bool once;
+    bool once, settled;
 } SxDefinition;
 
 typedef struct {
@@ -42,6 +42,7 @@ typedef struct {
 typedef struct {
     SxNode key;
     double stream;
+    bool settled; /* they are constants, the same for every seed */
 } SxDraws;
 
 struct SxLowering {

@@ -93,6 +93,14 @@ void sx_scope_define_table(SxScope *scope, const char *name, const SxLookup *tab
         body ? NULL : g_memdup2(table->values, table->count * sizeof(double));
 }
 
+void sx_scope_settle(SxScope *scope, const char *table)
+{
+    SxDefinition *definition = g_hash_table_lookup(scope->functions, table);
+
+    if (definition)
+        definition->settled = true;
+}
+
 void sx_scope_add_sequence(SxScope *scope, char *const *names)
 {
     size_t start = scope->sequence->len;

@@ -27,6 +27,9 @@ void sx_scope_define_once(SxScope *scope, const char *name, SxSyntax *body);
  * `body`, they are that expression in t, drawn once. It needs two or more. */
 void sx_scope_define_table(SxScope *scope, const char *name, const SxLookup *table, SxSyntax *body);
 
+/* Makes the random numbers of a table constants, which no seed changes. */
+void sx_scope_settle(SxScope *scope, const char *table);
+
 /* Lines names up for shift(): shift(names[i], k) is names[i + k]. */
 void sx_scope_add_sequence(SxScope *scope, char *const *names);
 

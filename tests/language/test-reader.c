@@ -198,6 +198,12 @@ static void test_random_table(void)
     sx_assert_near(first_rate(mean), 1.0 / 2, 0.025);
     sx_assert_near(first_rate(square), 1.0 / 3, 0.025);
     sx_assert_near(first_rate(twice), 0, 0);
+
+    /* Each of 1000 cells hears 10 others, whose numbers average 499.5. */
+    sx_assert_near(first_rate("table w % 10000 0 9999 1\ntable c % 10000 0 9999 flr(1000*ran(1))\n"
+                              "special k=sparse(1000,10,w,c,u0)\nx'=sum(0,999)of(k(i'))/10000\n"
+                              "u[0..999]'=0\ninit u[0..999]=[j]"),
+                   499.5, 10);
 }
 
 static void test_files(void)

@@ -79,6 +79,10 @@ SxScope *sx_ode_make_scope(const SxOdeProgram *program, GError **error)
     SX_ODE_EACH(declaration, program->declarations)
     if (!define_in_scope(program, scope, declaration, error))
         return NULL;
+    /* Who sends to whom must be known now, or each connection would choose among all the cells. */
+    SX_ODE_EACH(special, program->declarations)
+    if (special->kind == SX_ODE_SPECIAL && sx_ode_senders_table(special->value))
+        sx_scope_settle(scope, sx_ode_senders_table(special->value));
     add_sequences(program, scope);
     return g_steal_pointer(&scope);
 }

@@ -155,6 +155,9 @@ const char *sx_ode_load_file(SxOdeProgram *program, SxSpan name, GError **error)
 /* The body of that function. */
 SxSyntax *sx_ode_expand_special(const SxSyntax *call, GError **error);
 
+/* The table that lists the senders of a sparse network that has been expanded; else NULL. */
+const char *sx_ode_senders_table(const SxSyntax *call);
+
 /* names.c */
 
 bool sx_ode_resolve_names(SxOdeProgram *program, GError **error);

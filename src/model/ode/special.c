@@ -111,3 +111,10 @@ SxSyntax *sx_ode_expand_special(const SxSyntax *call, GError **error)
         move_to(syntax, sx_syntax_place(call));
     return syntax;
 }
+
+const char *sx_ode_senders_table(const SxSyntax *call)
+{
+    bool filtered;
+
+    return g_str_equal(find_form(call, &filtered)->name, "sparse") ? call->operands[3]->name : NULL;
+}
