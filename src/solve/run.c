@@ -86,8 +86,8 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
     }
     run->normals = g_new0(double, run->n_normals);
     run->uniforms = g_new0(double, run->n_uniforms);
-    run->lockstep =
-        fixed || run->n_normals || run->n_uniforms || (equations && equations->n_updates);
+    run->lockstep = fixed || run->n_normals || run->n_uniforms ||
+                    (equations && equations->n_updates && !settings->every_step);
     if (equations)
         prepare_equations(run);
     return run;

@@ -62,7 +62,8 @@ static void note_first(void *data, SxResult *result)
 {
     double *first = data;
 
-    *first = MIN(*first, now(CLOCK_MONOTONIC));
+    first[0] = MIN(first[0], now(CLOCK_MONOTONIC));
+    first[1] = MIN(first[1], now(CLOCK_PROCESS_CPUTIME_ID));
     sx_result_unref(result);
 }
 
@@ -94,8 +95,8 @@ static void measure(const char *lesson, const char *preset)
     g_autoptr(SxModelCache) models = sx_model_cache_new();
     g_autoptr(SxValue) document = sx_test_lesson(lesson, preset);
     g_autofree char *name = g_strjoin(" ", lesson, preset, NULL);
-    double first = INFINITY;
-    SxRunner runner = {.models = models, .publish = note_first, .data = &first};
+    double first[] = {INFINITY, INFINITY}; /* the coarse map, on the wall and on the CPU's clock */
+    SxRunner runner = {.models = models, .publish = note_first, .data = first};
 
     double equilibria = time_quick(&runner, document, "`equilibria`");
     double nullclines = time_quick(&runner, document, "`nullclines`");
@@ -106,16 +107,16 @@ static void measure(const char *lesson, const char *preset)
     double start = now(CLOCK_MONOTONIC), work = now(CLOCK_PROCESS_CPUTIME_ID);
     run(&runner, document, "`basins`");
     double whole = now(CLOCK_MONOTONIC) - start;
-    work = now(CLOCK_PROCESS_CPUTIME_ID) - work;
-    g_print(" %7.1f %5.0f %5.0f %8.1f\n", first - start, whole, work,
+    double all_work = now(CLOCK_PROCESS_CPUTIME_ID) - work;
+    g_print(" %7.1f %5.1f %5.0f %5.0f %8.1f\n", first[0] - start, first[1] - work, whole, all_work,
             time_every_cell(&runner, document) / whole);
 }
 
 int main(void)
 {
     sx_init();
-    g_print("%-27s %10s %10s %9s %5s %7s %5s %5s %8s\n", "", "equilibria", "nullclines",
-            "manifolds", "sum", "coarse", "256²", "CPU", "speed-up");
+    g_print("%-27s %10s %10s %9s %5s %7s %5s %6s %5s %8s\n", "", "equilibria", "nullclines",
+            "manifolds", "sum", "coarse", "CPU", "256²", "CPU", "speed-up");
     for (size_t k = 0; k < G_N_ELEMENTS(lessons); k++)
         measure(lessons[k][0], lessons[k][1]);
     return 0;

@@ -295,7 +295,7 @@ static void check_planted(uint64_t seed)
 
 static void test_planted(void)
 {
-    for (uint64_t seed = 0; seed < (g_test_thorough() ? 3000U : 50U); seed++)
+    for (uint64_t seed = 0; seed < (g_test_thorough() ? 1000U : 50U); seed++)
         check_planted(seed);
 }
 

@@ -227,6 +227,15 @@ static void test_framing(void)
     check_framing("x'=3*sin(t)", 0, 6);
 }
 
+/* A Markov variable is held like any other noise, and no orbit waits for its jumps. */
+static void test_markov(void)
+{
+    g_autoptr(SxValue) document = planar("x'=x-x^3+0*z; markov z 2; {0} {1}; {1} {0}", -2, 2);
+    g_autoptr(SxResult) result = sx_test_study(document, "{`kind`: `basins`, `grid`: 4}");
+
+    g_assert_cmpuint(sx_value_length(result->details), ==, 2);
+}
+
 static void test_captions(void)
 {
     g_autoptr(SxValue) document = planar("x'=sin(t); y'=z; z'=-z; init z=0.25", -2, 2);
@@ -256,6 +265,7 @@ int main(int argc, char **argv)
         g_test_add_data_func(path, &basins[k], test_basins);
     }
     g_test_add_func("/basins/colours", test_basin_colours);
+    g_test_add_func("/basins/markov", test_markov);
     g_test_add_func("/framing", test_framing);
     g_test_add_func("/captions", test_captions);
     return g_test_run();

@@ -1,5 +1,5 @@
 /* The mark "equilibria": a filled dot for a stable one, a ring for an unstable one, half of each
- * for a saddle, a diamond where the eigenvalues do not decide, and a line for a curve of them.
+ * for a saddle, a square where the eigenvalues do not decide, and a line for a curve of them.
  *
  * It draws "x" and "y" of any table of equilibria; without a column for y they lie on y = 0. With
  * the study "equilibria", a click selects one and shows its eigenvectors. The document's "selected"
@@ -24,7 +24,7 @@ static const struct {
     {"stable", N_("Stable"), SX_SYMBOL_DOT},
     {"unstable", N_("Unstable"), SX_SYMBOL_RING},
     {"saddle", N_("Saddle"), SX_SYMBOL_HALF},
-    {"undecided", N_("Undecided"), SX_SYMBOL_DIAMOND},
+    {"undecided", N_("Undecided"), SX_SYMBOL_SQUARE},
 };
 
 static Points read_points(const SxLayer *layer)

@@ -121,20 +121,23 @@ static void work_off(Map *map)
 {
     size_t known = map->attractors->len;
 
-    compute_queue(map);
+    /* An orbit bound for an unknown attractor is the dearest, so the first few go one by one. */
+    bool few = map->queue->len <= BATCH;
+    if (!few)
+        compute_queue(map);
     for (size_t k = 0; k < map->queue->len && map->failures < MAX_FAILED_SEARCHES; k++) {
         size_t cell = g_array_index(map->queue, size_t, k);
         int *label = &map->labels[cell];
         double state[2];
 
-        if (*label != SX_LEADS_UNKNOWN || !sx_task_ok(map->task))
+        if (*label > SX_LEADS_UNKNOWN || !sx_task_ok(map->task))
             continue;
         *label = follow(map, &map->portrait->region, cell, state);
         if (*label == SX_LEADS_UNKNOWN)
             *label = sx_attractors_discover(map->attractors, map->portrait, state);
         map->failures += *label == SX_LEADS_UNKNOWN;
     }
-    if (map->attractors->len > known)
+    if (few || map->attractors->len > known)
         compute_queue(map);
 }
 

@@ -7,6 +7,7 @@
  *                      and y: a line through the equilibrium, long enough to cross the view
  *   trace-determinant  trace and determinant of the Jacobian, in the plane of the axes */
 #include "base/number.h"
+#include "study/cycle/terrain.h"
 #include "study/portrait/portrait.h"
 #include "study/portrait/search.h"
 
@@ -121,15 +122,6 @@ static void state_fact(SxResult *result, const SxModel *model, const SxEquilibri
                       _("Equilibria fill a whole area; one line across it is drawn"));
 }
 
-static SxValue *describe_state(const SxModel *model, const double *state)
-{
-    SxValueBuilder object = {0};
-
-    for (size_t i = 0; i < model->n_variables; i++)
-        sx_value_builder_add(&object, model->variables[i], sx_value_new_number(state[i]));
-    return sx_value_builder_end(&object, SX_VALUE_OBJECT);
-}
-
 /* Null stands for one that is not real. */
 static SxValue *describe_eigenvectors(const SxModel *model, const SxEquilibrium *equilibrium)
 {
@@ -144,8 +136,9 @@ static SxValue *describe_eigenvectors(const SxModel *model, const SxEquilibrium 
         for (size_t i = 0; i < n; i++)
             vector[i] = creal(vectors[k * n + i]);
         sx_value_builder_add(&array, NULL,
-                             cimag(equilibrium->eigenvalues[k]) == 0 ? describe_state(model, vector)
-                                                                     : sx_value_new_null());
+                             cimag(equilibrium->eigenvalues[k]) == 0
+                                 ? sx_state_to_value(model, vector, 1)
+                                 : sx_value_new_null());
     }
     return sx_value_builder_end(&array, SX_VALUE_ARRAY);
 }
@@ -176,7 +169,7 @@ static SxValue *describe(const SxModel *model, const SxEquilibrium *equilibrium)
     }
     /* clang-format off */
     return sx_value_new_object(
-        "state", describe_state(model, equilibrium->state),
+        "state", sx_state_to_value(model, equilibrium->state, 1),
         "eigenvalues", sx_value_builder_end(&pairs, SX_VALUE_ARRAY),
         "type", sx_value_new_string(sx_equilibrium_type(equilibrium)),
         "stability", sx_value_new_string(sx_stability_name(equilibrium->stability)),

@@ -6,7 +6,7 @@
 #include "study/portrait/orbit.h"
 #include "study/portrait/portrait.h"
 
-#define MARGIN 0.15
+#define MARGIN 0.2
 #define RUNAWAY 1e3 /* an orbit that ends so many times larger than it was early on */
 
 enum {

@@ -16,7 +16,8 @@
 #define ARRIVED 1e-4
 #define FARTHEST 3.0
 #define LONGEST 60.0
-#define SPACING 0.01 /* between rows, in spans of the view */
+#define LONGEST_PROJECTED 8.0 /* outside the plane a branch can tangle for ever */
+#define SPACING 0.01          /* between rows, in spans of the view */
 
 enum {
     MAX_STEPS = 2500,
@@ -168,7 +169,8 @@ static bool on_step(void *data, double t, const double *state)
     const SxEquilibrium *end = destination(branch, state);
     if (end)
         add_row(branch, end->state);
-    return !end && !closed && branch->steps < MAX_STEPS && branch->length < LONGEST &&
+    double longest = survey->portrait->n > 2 ? LONGEST_PROJECTED : LONGEST;
+    return !end && !closed && branch->steps < MAX_STEPS && branch->length < longest &&
            overshoot(survey->portrait, survey->region.ranges, state) < FARTHEST;
 }
 

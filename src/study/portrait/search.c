@@ -128,7 +128,7 @@ static void scatter(SxSearch *search)
     for (size_t k = 0, wanted = 1 + 128 / n; k < wanted && !sx_search_is_over(search); k++) {
         size_t known = search->roots->len;
         scattered_point(search->newton->region, n, k, state);
-        try_from(search, state, k % 16 == 0 ? SETTLING_STEPS : 0);
+        try_from(search, state, k % 16 == 0 && k < 64 ? SETTLING_STEPS : 0);
         if (search->roots->len > known)
             wanted = MAX(wanted, MAX(PATIENCE * k, 4 * PATIENCE * known));
     }
