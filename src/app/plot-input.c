@@ -217,7 +217,8 @@ static void on_pinch(SxPlot *self, double scale, GtkGesture *pinch)
 
 static void nudge(SxPlot *self, int dx, int dy, GdkModifierType modifiers)
 {
-    double stride = modifiers & GDK_SHIFT_MASK ? 1 : KEY_STRIDE;
+    double usual = self->gesture.stride > 0 ? self->gesture.stride : KEY_STRIDE;
+    double stride = modifiers & GDK_SHIFT_MASK ? 1 : usual;
     SxRect bounds = self->scene->bounds;
 
     if (self->pointer == SX_POINTER_AWAY)

@@ -88,6 +88,7 @@ typedef struct {
 
     /* Answers. */
     const char *cursor; /* a CSS name, such as "grab" */
+    double stride;      /* to a hover: how far an arrow key should move the pointer; 0 as usual */
     char *message;      /* to be shown for a moment; the caller frees it */
     SxPlayback playback;
 

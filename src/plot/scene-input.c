@@ -194,6 +194,8 @@ bool sx_scene_handle(const SxScene *scene, SxGesture *gesture)
     SxGestureKind kind = gesture->kind;
 
     gesture->cursor = NULL;
+    if (gesture->kind == SX_GESTURE_HOVER)
+        gesture->stride = 0;
     gesture->message = NULL;
     gesture->playback = SX_PLAYBACK_KEEP;
 

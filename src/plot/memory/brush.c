@@ -151,6 +151,13 @@ bool sx_brush_apply(SxGesture *gesture, SxRect rect, SxGrid grid, double *values
     return memcmp(before, values, bytes) != 0;
 }
 
+bool sx_brush_hover(SxGesture *gesture, SxRect rect, SxGrid grid)
+{
+    gesture->cursor = "crosshair";
+    gesture->stride = rect.width / (double)grid.columns;
+    return true;
+}
+
 void sx_brush_preview(SxCanvas *canvas, const SxMoment *moment, SxRect rect, SxGrid grid)
 {
     if (!moment->hovering || !sx_rect_contains(rect, moment->x, moment->y))

@@ -22,5 +22,8 @@ SxBrush sx_brush_of(const SxGesture *gesture);
  * and `memo`. */
 bool sx_brush_apply(SxGesture *gesture, SxRect rect, SxGrid grid, double *values);
 
+/* Answers a hover, so that the arrow keys move a cell at a time. */
+bool sx_brush_hover(SxGesture *gesture, SxRect rect, SxGrid grid);
+
 /* Outlines the cells that a press would touch. */
 void sx_brush_preview(SxCanvas *canvas, const SxMoment *moment, SxRect rect, SxGrid grid);

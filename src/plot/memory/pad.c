@@ -143,8 +143,7 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
     g_autofree double *values = read_drawing(*gesture->document, &album);
     switch (gesture->kind) {
     case SX_GESTURE_HOVER:
-        gesture->cursor = "crosshair";
-        return sx_rect_contains(rect, gesture->x, gesture->y);
+        return sx_brush_hover(gesture, rect, album.grid);
     case SX_GESTURE_PRESS:
         /* These two are for spoiling a cue, never a stored pattern. */
         if (sx_brush_of(gesture) == SX_BRUSH_NOISE || sx_brush_of(gesture) == SX_BRUSH_BLANK)

@@ -2,7 +2,7 @@
  *
  * Where the patterns are pictures, the thumbnail under the pointer has buttons in its top corners.
  * A stored one can be edited or put aside, and an empty slot stores the cue. A spare one can be
- * stored or discarded. The secondary button and Delete do what the right-hand button does. */
+ * stored or discarded. The secondary button does what the right-hand button does. */
 #include "plot/memory/edits.h"
 
 typedef enum {
@@ -177,7 +177,6 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
 
     Shelf shelf = open_shelf(layer);
     size_t tile = sx_sheet_find(&shelf.sheet, gesture->x, gesture->y);
-    bool deleting = gesture->kind == SX_GESTURE_KEY_DOWN && g_strcmp0(gesture->name, "Delete") == 0;
 
     if (tile == SX_NONE)
         return false;
@@ -185,10 +184,10 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
         gesture->cursor = "pointer";
         return true;
     }
-    if (gesture->kind != SX_GESTURE_PRESS && !deleting)
+    if (gesture->kind != SX_GESTURE_PRESS)
         return false;
 
-    bool removing = shelf.editable && (deleting || gesture->secondary);
+    bool removing = shelf.editable && gesture->secondary;
     if (tile < shelf.album.count)
         choose(&shelf, tile,
                removing ? PART_RIGHT_BUTTON : part_at(&shelf, tile, gesture->x, gesture->y),

@@ -108,8 +108,7 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
         return false;
     switch (gesture->kind) {
     case SX_GESTURE_HOVER:
-        gesture->cursor = "crosshair";
-        return sx_rect_contains(sx_tile_place(layer, album.grid), gesture->x, gesture->y);
+        return sx_brush_hover(gesture, sx_tile_place(layer, album.grid), album.grid);
     case SX_GESTURE_PRESS:
     case SX_GESTURE_DRAG:
     case SX_GESTURE_RELEASE:
