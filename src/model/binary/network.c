@@ -5,6 +5,7 @@
 #include "base/number.h"
 #include "base/random.h"
 #include "model/pattern/patterns.h"
+#include "model/statements.h"
 
 enum {
     MAX_UNITS = 10000,
@@ -46,38 +47,27 @@ static char *setting_text(const SxValue *spec, const char *path, double fallback
         sx_value_string(spec, path, sx_number_exact(sx_value_number(spec, path, fallback)).text));
 }
 
-static void add_statement(GArray *statements, const char *left, char *right)
-{
-    g_array_append_vals(statements, &(SxStatement){g_strdup(left), right}, 1);
-}
-
-static void clear_statement(void *data)
-{
-    SxStatement *statement = data;
-
-    g_free(statement->left);
-    g_free(statement->right);
-}
-
 /* The rule of one update, for show. */
 static GArray *state_rule(const SxValue *spec)
 {
-    GArray *statements = g_array_new(false, false, sizeof(SxStatement));
-    g_autofree char *off = setting_text(spec, "levels/0", -1), *on = setting_text(spec, "levels/1", 1);
+    GArray *statements = sx_statements_new();
+    g_autofree char *off = setting_text(spec, "levels/0", -1),
+                    *on = setting_text(spec, "levels/1", 1);
     g_autofree char *temperature = setting_text(spec, "temperature", 0);
     const char *weights = sx_value_key(sx_value_member(spec, "connections"), 0);
+    g_autofree char *field = g_strdup_printf("%s%s*v", sx_value_member(spec, "bias") ? "h + " : "",
+                                             weights && !g_str_equal(weights, "u") ? weights : "W");
+    g_autofree char *rule = NULL;
+    bool noisy = !g_str_equal(temperature, "0");
 
-    g_array_set_clear_func(statements, clear_statement);
-    if (g_str_equal(temperature, "0"))
-        add_statement(statements, "v", g_strdup_printf("if(u >= 0)then(%s)else(%s)", on, off));
+    if (!noisy)
+        rule = g_strdup_printf("if(u >= 0)then(%s)else(%s)", on, off);
     else if (g_str_equal(off, "0") && g_str_equal(on, "1"))
-        add_statement(statements, "P_on", g_strdup_printf("1/(1 + exp(-u/(%s)))", temperature));
+        rule = g_strdup_printf("1/(1 + exp(-u/(%s)))", temperature);
     else
-        add_statement(statements, "P_on",
-                      g_strdup_printf("1/(1 + exp(-(%s - (%s))*u/(%s)))", on, off, temperature));
-    add_statement(statements, "u",
-                  g_strdup_printf("%s%s*v", sx_value_member(spec, "bias") ? "h + " : "",
-                                  weights && !g_str_equal(weights, "u") ? weights : "W"));
+        rule = g_strdup_printf("1/(1 + exp(-(%s - (%s))*u/(%s)))", on, off, temperature);
+    sx_statements_add(statements, noisy ? "P_on" : "v", rule, NULL);
+    sx_statements_add(statements, "u", field, NULL);
     return statements;
 }
 

@@ -1,17 +1,9 @@
 /* The lines of a model as they are shown. Of an array, these are its first and its last. */
 #include "model/ode/program.h"
+#include "model/statements.h"
 
 #define MAX_SHOWN 300
 #define MAX_SHOWN_HEIGHT 200
-
-static void clear_statement(void *data)
-{
-    SxStatement *statement = data;
-
-    g_free(statement->left);
-    g_free(statement->right);
-    g_free(statement->when);
-}
 
 /* Consumes `left`. */
 static void add(GArray *statements, char *left, const SxSyntax *right, const char *when)
@@ -59,8 +51,8 @@ static void add_declaration(GArray *statements, const SxOdeDeclaration *declarat
         if (declaration->value->height > MAX_SHOWN_HEIGHT)
             break;
         detail = describe_condition(declaration);
-        SX_ODE_EACH (assignment, declaration->parts)
-            add(statements, g_strdup(assignment->name), assignment->value, detail);
+        SX_ODE_EACH(assignment, declaration->parts)
+        add(statements, g_strdup(assignment->name), assignment->value, detail);
         break;
     default:
         break;
@@ -69,11 +61,10 @@ static void add_declaration(GArray *statements, const SxOdeDeclaration *declarat
 
 GArray *sx_ode_list_statements(const SxOdeProgram *program)
 {
-    GArray *statements = g_array_new(FALSE, FALSE, sizeof(SxStatement));
+    GArray *statements = sx_statements_new();
 
-    g_array_set_clear_func(statements, clear_statement);
-    SX_ODE_EACH (declaration, program->declarations)
-        if (!declaration->inside_array && statements->len < MAX_SHOWN)
-            add_declaration(statements, declaration, program->discrete);
+    SX_ODE_EACH(declaration, program->declarations)
+    if (!declaration->inside_array && statements->len < MAX_SHOWN)
+        add_declaration(statements, declaration, program->discrete);
     return statements;
 }

@@ -6,6 +6,7 @@
 #include "expr/scope.h"
 #include "model/equations.h"
 #include "model/rate/matrix.h"
+#include "model/statements.h"
 
 static const char *const supplied[] = {"theta", "k", "N", "xi", NULL};
 
@@ -177,13 +178,6 @@ static void number_names(GStrvBuilder *names, const char *stem, size_t count)
     }
 }
 
-static void add_statement(GArray *statements, const char *left, const char *right)
-{
-    SxStatement statement = {g_strdup(left), g_strdup(right)};
-
-    g_array_append_val(statements, statement);
-}
-
 /* The name of the text's function, if a kernel is only a call of it. */
 static char *kernel_name(const char *kernel)
 {
@@ -207,9 +201,9 @@ static void state_connection(const SxNetwork *network, size_t index, GArray *sta
     g_autofree char *product = g_strdup_printf("%s*(%s)", named ? named : unnamed,
                                                sx_value_string(spec, "of", shape->populations[0]));
 
-    add_statement(statements, shape->connections[index], product);
+    sx_statements_add(statements, shape->connections[index], product, NULL);
     if (kernel && !named)
-        add_statement(statements, function, kernel);
+        sx_statements_add(statements, function, kernel, NULL);
 }
 
 static void describe(SxNetwork *network)

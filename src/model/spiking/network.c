@@ -8,6 +8,7 @@
 #include "expr/jumps.h"
 #include "model/equations.h"
 #include "model/rate/weights.h"
+#include "model/statements.h"
 
 enum {
     MAX_CELLS = 2000
@@ -77,36 +78,19 @@ static GStrv name_variables(size_t size, bool joined)
     return g_strv_builder_end(names);
 }
 
-static void clear_statement(void *data)
-{
-    SxStatement *statement = data;
-
-    g_free(statement->left);
-    g_free(statement->right);
-    g_free(statement->when);
-}
-
-static void add_statement(GArray *statements, const char *left, const char *right, const char *when)
-{
-    SxStatement statement = {g_strdup(left), g_strdup(right), g_strdup(when)};
-
-    g_array_append_val(statements, statement);
-}
-
 static GArray *describe(const SxValue *spec, bool joined)
 {
-    GArray *statements = g_array_new(false, false, sizeof(SxStatement));
+    GArray *statements = sx_statements_new();
     g_autofree char *rate =
         g_strdup_printf("(%s%s - v%s)/taum", joined ? "s + " : "",
                         sx_value_member(spec, "biases") ? "b" : sx_value_string(spec, "input", "b"),
                         sx_value_member(spec, "sigma") ? " + sigma*xi" : "");
 
-    g_array_set_clear_func(statements, clear_statement);
-    add_statement(statements, "v'", rate, NULL);
-    add_statement(statements, "v", "0", "v >= 1");
+    sx_statements_add(statements, "v'", rate, NULL);
+    sx_statements_add(statements, "v", "0", "v >= 1");
     if (joined) {
-        add_statement(statements, "s'", "-s/taus", NULL);
-        add_statement(statements, "s_i", "s_i + w_ij/taus", "v_j >= 1");
+        sx_statements_add(statements, "s'", "-s/taus", NULL);
+        sx_statements_add(statements, "s_i", "s_i + w_ij/taus", "v_j >= 1");
     }
     return statements;
 }
