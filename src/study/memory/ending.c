@@ -6,8 +6,9 @@ enum {
     CELLS_PER_ERROR = 20
 };
 
-/* Adds the strongest pattern that is not yet a part; of equals, one that is not inverted. */
-static void add_strongest(SxEnding *ending, ptrdiff_t *agreements, size_t count)
+/* Adds the strongest pattern that is not yet a part; of equals, one that is not inverted. False
+ * if the state overlaps none of those that are left. */
+static bool add_strongest(SxEnding *ending, ptrdiff_t *agreements, size_t count)
 {
     size_t best = 0;
 
@@ -15,9 +16,12 @@ static void add_strongest(SxEnding *ending, ptrdiff_t *agreements, size_t count)
         if (ABS(agreements[k]) > ABS(agreements[best]) ||
             (agreements[k] > 0 && agreements[k] == -agreements[best]))
             best = k;
+    if (agreements[best] == 0)
+        return false;
     ending->parts[ending->n_parts].pattern = best;
     ending->parts[ending->n_parts++].inverted = agreements[best] < 0;
     agreements[best] = 0;
+    return true;
 }
 
 /* Cells at which the vote is tied may be either way. Returns how many are not. */
@@ -46,8 +50,7 @@ SxEnding sx_ending_find(const SxCell *state, const SxCell *patterns, size_t coun
     for (size_t k = 0; k < count; k++)
         agreements[k] = sx_cells_agreement(state, patterns + k * size, size);
 
-    while (ending.n_parts < MIN(count, SX_MAX_MIXED)) {
-        add_strongest(&ending, agreements, count);
+    while (ending.n_parts < MIN(count, SX_MAX_MIXED) && add_strongest(&ending, agreements, count)) {
         size_t decided = compare_with_vote(&ending, state, patterns, size);
         bool fits = 4 * decided >= size && ending.wrong * CELLS_PER_ERROR <= decided;
 
