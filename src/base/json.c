@@ -10,24 +10,40 @@ enum {
     LINE_WIDTH = 100,
 };
 
-/* json-glib recurses and allocates without a limit, so the text is measured first. */
+static bool fail_at(const char *text, const char *place, GError **error)
+{
+    const char *line_start = text;
+    unsigned line = 1;
+
+    for (const char *c = text; c < place; c++) {
+        line += *c == '\n';
+        line_start = *c == '\n' ? c + 1 : line_start;
+    }
+    return sx_fail(error, SX_ERROR_SOURCE,
+                   _("%u:%u: this is not valid JSON (it has no comments or single quotes)"), line,
+                   (unsigned)g_utf8_strlen(line_start, place - line_start) + 1);
+}
+
+/* json-glib recurses and allocates without a limit, so the text is measured first. It would also
+ * take comments and single quotes, which could hide brackets from that. */
 static bool check_size(const char *text, GError **error)
 {
     int depth = 0;
     size_t items = 0;
-    char quote = '\0';
+    bool quoted = false;
 
     for (const char *c = text; *c && depth <= MAX_DEPTH; c++) {
-        if (quote && *c == '\\' && c[1])
+        if (quoted && *c == '\\' && c[1]) {
             c++;
-        else if (quote)
-            quote = *c == quote ? '\0' : quote;
-        else if (*c == '"' || *c == '\'')
-            quote = *c;
-        else
+        } else if (quoted || *c == '"') {
+            quoted ^= *c == '"';
+        } else if (*c == '\'' || *c == '/' || *c == '#') {
+            return fail_at(text, c, error);
+        } else {
             depth = MAX(0, depth + (*c == '[' || *c == '{') - (*c == ']' || *c == '}'));
-        /* An object, with its hash table, weighs as much as several numbers. */
-        items += quote ? 0 : (*c == ',' || *c == '[' || *c == ':') + 3 * (*c == '{');
+            /* An object, with its hash table, weighs as much as several numbers. */
+            items += (*c == ',' || *c == '[' || *c == ':') + 3 * (*c == '{');
+        }
     }
     if (depth > MAX_DEPTH)
         return sx_fail(error, SX_ERROR_LIMIT, _("brackets are nested more than %d deep"),

@@ -7,8 +7,9 @@
 #include "support/support.h"
 
 static const char *const words[] = {
-    "{", "}",  "[",    "]",    "\"",    ",",    ":",       "\\",       "\\u0000", "\\ud800", "/",
-    "0", "-1", "1e99", "null", "1e999", "true", "extends", "variants", "models",  "id",      NULL,
+    "{",       "}",       "[",        "]",      "\"", ",",      ":",    "\\",
+    "\\u0000", "\\ud800", "/",        "0",      "-1", "1e99",   "null", "1e999",
+    "true",    "extends", "variants", "models", "id", "/*\"*/", "'",    NULL,
 };
 
 static const char *const oddities[] = {
@@ -116,9 +117,25 @@ static void test_fuzz(void)
     sx_fuzz(&(SxFuzzer){texts, words, reshape, try, .count = 200});
 }
 
+/* Neither depth nor bulk gets as far as json-glib. */
+static void test_bulk(void)
+{
+    static const char *const cases[][2] = {
+        {"", "["}, {"[/*\"*/", "["}, {"['\\',", "["}, {"[", "{},"}};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autoptr(GString) text = g_string_new(cases[i][0]);
+
+        for (int k = 0; k < 400000; k++)
+            g_string_append(text, cases[i][1]);
+        g_assert_null(sx_json_parse(text->str, NULL));
+    }
+}
+
 int main(int argc, char **argv)
 {
     sx_test_init(&argc, &argv);
     g_test_add_func("/fuzz/document", test_fuzz);
+    g_test_add_func("/fuzz/bulk", test_bulk);
     return g_test_run();
 }
