@@ -39,6 +39,10 @@ static const struct {
     {"win.show-side-pane", {"F9"}},
     {"win.turn-view(1)", {"<Control>Page_Down"}},
     {"win.turn-view(-1)", {"<Control>Page_Up"}},
+    {"win.present", {"F5", "F11"}},
+    {"win.record-step", {"<Control>r"}},
+    {"win.export::copy", {"<Control><Shift>c"}},
+    {"win.shortcuts", {"<Control>question"}},
     {"window.close", {"<Control>q", "<Control>w"}},
 };
 

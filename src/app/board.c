@@ -3,6 +3,7 @@
 
 #include "document/arrange.h"
 #include "document/panel.h"
+#include "document/tour.h"
 
 #define GAP 8
 #define LEAST_SIZE 300
@@ -19,6 +20,7 @@ struct _SxBoard {
     SxPlayhead *playhead;
 
     SxValue *view; /* as it is laid out */
+    SxValue *selection;
     char *enlarged;
     bool settled;  /* the cards have the sizes that the view gives them */
     bool autoplay; /* the view has not yet played */
@@ -235,6 +237,8 @@ static void update_view(SxBoard *self)
     SxValue *view = sx_document_view(document_of(self));
     bool another = !sx_value_equal(sx_value_member(view, "id"), sx_value_member(self->view, "id"));
 
+    if (view && self->selection)
+        sx_view_select(&view, document_of(self), self->selection);
     if (self->enlarged && (another || !sx_view_region(view, self->enlarged)))
         g_clear_pointer(&self->enlarged, g_free);
     if (self->enlarged) {
@@ -272,6 +276,19 @@ bool sx_board_enlarge(SxBoard *self, const char *id)
     return true;
 }
 
+void sx_board_select(SxBoard *self, const SxValue *panels)
+{
+    sx_value_assign(&self->selection, panels);
+    g_clear_pointer(&self->enlarged, g_free);
+    update_view(self);
+}
+
+void sx_board_play(SxBoard *self, bool playing)
+{
+    self->autoplay = false;
+    sx_playhead_set_playing(self->playhead, playing && is_animated(self));
+}
+
 static void toggle_enlarged(GtkWidget *widget, const char *action, GVariant *id)
 {
     SxBoard *self = SX_BOARD(widget);
@@ -283,6 +300,7 @@ static void on_opened(SxBoard *self)
 {
     retire_from(sx_board_get_dominant(self));
     g_clear_pointer(&self->view, sx_value_unref);
+    g_clear_pointer(&self->selection, sx_value_unref);
     unsettle(self);
 }
 
@@ -332,6 +350,7 @@ static void dispose(GObject *object)
 
     sx_widget_clear(self);
     g_clear_pointer(&self->view, sx_value_unref);
+    g_clear_pointer(&self->selection, sx_value_unref);
     g_clear_pointer(&self->enlarged, g_free);
     g_clear_object(&self->workspace);
     G_OBJECT_CLASS(sx_board_parent_class)->dispose(object);

@@ -2,6 +2,7 @@
 #include "app/card-private.h"
 
 #include "app/dialogs.h"
+#include "app/export.h"
 #include "document/arrange.h"
 #include "document/panel.h"
 
@@ -303,6 +304,7 @@ static void build_menu(GtkMenuButton *button, gpointer data)
     }
 
     GMenu *arranging = sx_menu_add_section(menu);
+    sx_export_fill_menu(sx_menu_add_submenu(arranging, _("E_xport")), self->id);
     list_places(self, sx_menu_add_submenu(arranging, _("_Move")));
     g_menu_append(arranging, _("Re_name…"), "panel.rename");
     g_menu_append(arranging, _("_Remove"), "panel.remove");

@@ -32,4 +32,5 @@ void sx_ask_text(GtkWidget *owner, const char *heading, const char *text, SxText
 /* Lets the user write the document's title, summary and notes. */
 void sx_edit_notes(GtkWidget *owner, SxWorkspace *workspace);
 
+void sx_show_shortcuts(GtkWidget *owner);
 void sx_show_about(GtkWidget *owner);

@@ -23,6 +23,13 @@ struct _SxSlider {
     GtkRange *scale;
     GtkCheckButton *pin;
     GtkMenuButton *more;
+
+    struct {
+        GtkToggleButton *button;
+        guint tick;
+        gint64 last_frame;
+        double phase;
+    } sweep;
 };
 
 /* Where a value is on the scale. */
@@ -30,6 +37,12 @@ static inline double sx_slider_position(const SxSlider *self, double value)
 {
     return self->log ? log10(value) : value;
 }
+
+/* Moves to a position on the scale, rounded as a hand's would be. */
+void sx_slider_move(SxSlider *self, double position);
+
+void sx_slider_init_sweep(SxSlider *self);
+void sx_slider_stop_sweep(SxSlider *self);
 
 void sx_slider_init_diagram(SxSlider *self);
 void sx_slider_draw_marks(SxSlider *self, GtkSnapshot *snapshot);

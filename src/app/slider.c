@@ -134,6 +134,7 @@ static void update_names(SxSlider *self)
     name_control(self->field, _("%s value"), plain);
     name_control(self->reset, _("Reset %s"), plain);
     name_control(self->diagram, _("Bifurcation diagram for %s"), plain);
+    name_control(self->sweep.button, _("Sweep %s"), plain);
     name_control(self->more, _("Range of %s"), plain);
 }
 
@@ -183,15 +184,29 @@ static double rounded(SxSlider *self, double value, double step)
     return CLAMP(value, self->range.low, self->range.high);
 }
 
+static double hand_step(SxSlider *self)
+{
+    return step_of(self) > 0 || self->log ? step_of(self)
+                                          : sx_round_step(sx_range_span(self->range) / DRAG_STEPS);
+}
+
+static double hand_value(SxSlider *self, double position)
+{
+    return rounded(self, self->log ? to_digits(pow(10, position), LOG_DIGITS) : position,
+                   hand_step(self));
+}
+
+void sx_slider_move(SxSlider *self, double position)
+{
+    set_value(self, hand_value(self, position), self->name);
+}
+
 /* The hand's values are rounded here. Those set by other means are taken as they are. */
 static gboolean on_change_value(SxSlider *self, GtkScrollType scroll, double position)
 {
-    double step = step_of(self);
-    double value = self->log ? to_digits(pow(10, position), LOG_DIGITS) : position;
+    double step = hand_step(self), value = hand_value(self, position);
 
-    if (step == 0 && !self->log)
-        step = sx_round_step(sx_range_span(self->range) / DRAG_STEPS);
-    value = rounded(self, value, step);
+    sx_slider_stop_sweep(self);
     if (value == self->value && scroll != GTK_SCROLL_JUMP)
         value = rounded(self, value + copysign(step, position - gtk_range_get_value(self->scale)),
                         step);
@@ -371,6 +386,8 @@ static void sx_slider_class_init(SxSliderClass *class)
     gtk_widget_class_bind_template_child(widget_class, SxSlider, scale);
     gtk_widget_class_bind_template_child(widget_class, SxSlider, diagram);
     gtk_widget_class_bind_template_child(widget_class, SxSlider, more);
+    gtk_widget_class_bind_template_child_full(widget_class, "sweep", FALSE,
+                                              G_STRUCT_OFFSET(SxSlider, sweep.button));
     gtk_widget_class_bind_template_callback(widget_class, on_change_value);
     gtk_widget_class_bind_template_callback(widget_class, on_value_changed);
     gtk_widget_class_bind_template_callback(widget_class, on_scale_event);
@@ -382,5 +399,6 @@ static void sx_slider_init(SxSlider *self)
 {
     gtk_widget_init_template(GTK_WIDGET(self));
     sx_range_ignore_wheel(self->scale);
+    sx_slider_init_sweep(self);
     gtk_menu_button_set_create_popup_func(self->more, prepare_popover, self, NULL);
 }

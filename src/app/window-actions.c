@@ -176,7 +176,13 @@ static void turn_view(GSimpleAction *action, GVariant *steps, gpointer window)
 
 static void show_all_panels(GSimpleAction *action, GVariant *parameter, gpointer window)
 {
-    sx_board_enlarge(SX_WINDOW(window)->board, NULL);
+    if (!sx_board_enlarge(SX_WINDOW(window)->board, NULL))
+        g_action_group_activate_action(window, "step-down", NULL);
+}
+
+static void show_shortcuts(GSimpleAction *action, GVariant *parameter, gpointer window)
+{
+    sx_show_shortcuts(window);
 }
 
 static void about(GSimpleAction *action, GVariant *parameter, gpointer window)
@@ -268,6 +274,7 @@ void sx_window_init_actions(SxWindow *self)
         {"view", NULL, "s", "''", show_view},
         {"turn-view", turn_view, "i"},
         {"show-all-panels", show_all_panels},
+        {"shortcuts", show_shortcuts},
         {"about", about},
         {"play", play},
         {"step", step, "i"},

@@ -1,7 +1,7 @@
 /* Shared by the window's files: its layout, its actions, its menus, and opening and saving. */
 #pragma once
 
-#include "app/board.h"
+#include "app/lectern.h"
 #include "app/recovery.h"
 #include "app/window.h"
 
@@ -24,14 +24,17 @@ struct _SxWindow {
 
     GtkWidget *editor; /* made when it is first wanted */
     GtkCssProvider *paper;
+    double magnification; /* of type and lines; above 1 while presenting */
     SxBoard *board;
+    SxLectern *lectern;
+    GtkWidget *header, *lessons_holder, *side_holder;
     AdwToast *toast;
     AdwToastOverlay *toasts;
     GtkLabel *title, *orphan_label;
     GtkWidget *modified, *lessons, *side, *side_column, *orphan_bar, *empty;
-    AdwBin *tabs, *board_holder, *transport, *editor_holder;
+    AdwBin *tabs, *board_holder, *transport, *editor_holder, *lectern_holder;
     GtkMenuButton *add_panel;
-    GMenu *templates, *recent;
+    GMenu *templates, *recent, *exports;
 };
 
 /* The document's translated title, or its file's name. */
@@ -39,6 +42,11 @@ char *sx_window_document_title(SxWindow *self);
 
 /* Shows the editor over the side pane, or hides it. */
 void sx_window_show_editor(SxWindow *self, bool shown);
+
+void sx_window_update_theme(SxWindow *self);
+
+/* window-present.c */
+void sx_window_init_presenting(SxWindow *self);
 
 /* window-actions.c */
 void sx_window_init_actions(SxWindow *self);

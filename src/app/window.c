@@ -2,6 +2,7 @@
 #include "app/window-private.h"
 
 #include "app/editor/editor.h"
+#include "app/export.h"
 #include "app/parts.h"
 #include "app/transport.h"
 
@@ -104,14 +105,17 @@ static void on_said(SxWindow *self, const char *text)
 
 /* The pictures take the desktop's colours, font and size of text, and the cards take their paper.
  */
-static void update_theme(SxWindow *self)
+void sx_window_update_theme(SxWindow *self)
 {
     AdwStyleManager *style = adw_style_manager_get_default();
     SxTheme theme = sx_theme_make(adw_style_manager_get_dark(style),
                                   adw_style_manager_get_high_contrast(style));
     GdkRGBA paper = {theme.paper.red, theme.paper.green, theme.paper.blue, 1};
     g_autofree char *colour = gdk_rgba_to_string(&paper);
-    g_autofree char *css = g_strdup_printf("card { background: %s; }", colour);
+    g_autofree char *css =
+        g_strdup_printf("card { background: %s; } .presenting card, .presenting .lectern, "
+                        ".presenting .transport { font-size: %.0f%%; }",
+                        colour, 100 * self->magnification);
     g_autofree char *font_name = NULL;
     int dpi;
 
@@ -120,7 +124,7 @@ static void update_theme(SxWindow *self)
     g_autoptr(PangoFontDescription) font = pango_font_description_from_string(font_name);
     if (pango_font_description_get_family(font))
         theme.font = g_intern_string(pango_font_description_get_family(font));
-    theme.scale *= CLAMP((double)dpi / USUAL_DPI, 1, 3);
+    theme.scale *= self->magnification * CLAMP((double)dpi / USUAL_DPI, 1, 3);
     gtk_css_provider_load_from_data(self->paper, css, -1);
     sx_workspace_set_theme(self->workspace, theme);
 }
@@ -133,11 +137,12 @@ static void follow_desktop(SxWindow *self)
     gtk_style_context_add_provider_for_display(gtk_widget_get_display(GTK_WIDGET(self)),
                                                GTK_STYLE_PROVIDER(self->paper),
                                                GTK_STYLE_PROVIDER_PRIORITY_APPLICATION);
-    sx_observe(adw_style_manager_get_default(), "notify::dark", update_theme, self);
-    sx_observe(adw_style_manager_get_default(), "notify::high-contrast", update_theme, self);
-    sx_observe(settings, "notify::gtk-font-name", update_theme, self);
-    sx_observe(settings, "notify::gtk-xft-dpi", update_theme, self);
-    update_theme(self);
+    sx_observe(adw_style_manager_get_default(), "notify::dark", sx_window_update_theme, self);
+    sx_observe(adw_style_manager_get_default(), "notify::high-contrast", sx_window_update_theme,
+               self);
+    sx_observe(settings, "notify::gtk-font-name", sx_window_update_theme, self);
+    sx_observe(settings, "notify::gtk-xft-dpi", sx_window_update_theme, self);
+    sx_window_update_theme(self);
 }
 
 static void restore_size(SxWindow *self)
@@ -209,7 +214,10 @@ SxWindow *sx_window_new(GtkApplication *application, GSettings *settings)
     restore_size(self);
     follow_desktop(self);
     sx_window_init_actions(self);
+    sx_window_init_presenting(self);
     sx_window_init_menus(self);
+    sx_export_add_actions(GTK_WIDGET(self), workspace);
+    sx_export_fill_menu(self->exports, NULL);
     sx_window_init_opening(self);
     return self;
 }
@@ -265,10 +273,18 @@ static void sx_window_class_init(SxWindowClass *class)
     gtk_widget_class_bind_template_child(widget_class, SxWindow, side);
     gtk_widget_class_bind_template_child(widget_class, SxWindow, templates);
     gtk_widget_class_bind_template_child(widget_class, SxWindow, recent);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, exports);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, header);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, lessons_holder);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, side_holder);
+    gtk_widget_class_bind_template_child(widget_class, SxWindow, lectern_holder);
 }
 
 static void sx_window_init(SxWindow *self)
 {
     self->workspace = g_object_new(SX_TYPE_WORKSPACE, NULL);
+    self->magnification = 1;
     gtk_widget_init_template(GTK_WIDGET(self));
+    g_object_bind_property(self->side_column, "visible", self->side_holder, "visible",
+                           G_BINDING_DEFAULT);
 }

@@ -1,6 +1,7 @@
 #include "document/catalogue.h"
 #include "document/names.h"
 #include "document/panel.h"
+#include "document/tour.h"
 #include "study/csv.h"
 #include "support/support.h"
 
@@ -186,6 +187,22 @@ static void test_views_reach_every_panel(void)
     g_assert_cmpstr(sx_value_string(views, "1/main/0", NULL), ==, "a");
 }
 
+static void test_recorded_step(void)
+{
+    g_autoptr(SxValue) lesson = sx_test_lesson("mutual-inhibition", "noisy");
+    g_autofree char *recorded = numbers_of(lesson, "rates");
+
+    sx_tour_record(&lesson, "Look", sx_test_json("[`bifurcation`]"), false);
+    sx_test_patch(&lesson, "{`parameters`: {`sigma`: 0, `I`: 1}, `starts`: [], `inputs`: {`I`: "
+                           "[{`shape`: `step`, `end`: 1}]}}");
+
+    const SxValue *tour = sx_value_member(lesson, "tour");
+    g_autoptr(SxValue) step = sx_value_ref(sx_value_at(tour, sx_value_length(tour) - 1));
+    sx_tour_apply(&lesson, step);
+    assert_text(numbers_of(lesson, "rates"), recorded);
+    g_assert_cmpstr(sx_value_string(lesson, "view", NULL), ==, "pitchforks");
+}
+
 static void test_names(void)
 {
     const char *const symbols[][2] = {{"tauE", "τ_{E}"}, {"x1", "x_{1}"},   {"gNa", "g_{Na}"},
@@ -212,6 +229,7 @@ int main(int argc, char **argv)
     g_test_add_func("/document/version-1", test_version_1);
     g_test_add_func("/document/refusals", test_refusals);
     g_test_add_func("/document/views-reach-every-panel", test_views_reach_every_panel);
+    g_test_add_func("/document/recorded-step", test_recorded_step);
     g_test_add_func("/document/names", test_names);
     return g_test_run();
 }

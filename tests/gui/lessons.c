@@ -37,6 +37,23 @@ static void visit_each(const char *action, const SxValue *items)
     }
 }
 
+static void take_tour(void)
+{
+    g_autoptr(SxValue) tour = sx_value_ref(sx_value_member(document(), "tour"));
+
+    for (size_t i = 0; i <= sx_value_length(tour); i++) {
+        const char *dominant = sx_value_string(sx_value_at(tour, i), "panels/0", NULL);
+        g_action_group_activate_action(G_ACTION_GROUP(harness.window), "turn-step",
+                                       g_variant_new_int32(1));
+        if (dominant) {
+            GtkWidget *card = GTK_WIDGET(sx_board_get_dominant(harness.board));
+            while (card && !g_str_equal(sx_card_get_id(SX_CARD(card)), dominant))
+                card = gtk_widget_get_next_sibling(card);
+            g_assert_nonnull(card);
+        }
+    }
+}
+
 static void test_lesson(gconstpointer id)
 {
     sx_harness_open(&harness, id);
@@ -49,6 +66,7 @@ static void test_lesson(gconstpointer id)
     g_assert_false(sx_workspace_is_modified(harness.workspace));
     sx_harness_act(&harness, "view", sx_value_string(views, "0/id", NULL));
     visit_each("preset", presets);
+    take_tour();
 
     while (sx_history_can_undo(sx_workspace_get_history(harness.workspace)))
         sx_harness_act(&harness, "undo", NULL);
