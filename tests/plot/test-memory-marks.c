@@ -163,6 +163,12 @@ static void test_brushes(Desk *desk, const void *lesson)
     desk->gesture.secondary = false;
     assert_cue(desk, "#....... ##...... #.#....# #......# #...#..# #....#.# #.....## ........");
 
+    /* The arrow keys move by the stride, and must land on one cell after another. */
+    send_at_cell(desk, SX_GESTURE_HOVER, 1, 0);
+    double next = desk->gesture.x + desk->gesture.stride;
+    send_at_cell(desk, SX_GESTURE_HOVER, 2, 0);
+    sx_assert_near(desk->gesture.x, next, 1e-9);
+
     desk->gesture.tool = "blank";
     send_at_cell(desk, SX_GESTURE_PRESS, 7, 6);
     send_at_cell(desk, SX_GESTURE_DRAG, -2, -2);

@@ -336,8 +336,8 @@ static void test_boltzmann(void)
                        -0.4219555, 1e-7);
 }
 
-/* Pearson's χ² on random networks. Successive sweeps are correlated, which at these weights
- * inflates it about threefold at most; a temperature wrong by a tenth inflates it over tenfold. */
+/* Pearson's χ² on random networks. Successive sweeps are correlated, so the bound for independent
+ * samples is widened by half. */
 static void test_samples_fit(void)
 {
     for (int seed = 1; seed <= 4; seed++) {
@@ -356,7 +356,7 @@ static void test_samples_fit(void)
             chi_squared += 1e5 * pow(sx_test_cell(result, "sampled", row) - exact, 2) / exact;
         }
         g_test_message("χ² = %g", chi_squared);
-        g_assert_cmpfloat(chi_squared, <, 3 * gsl_cdf_chisq_Qinv(0.01, 31));
+        g_assert_cmpfloat(chi_squared, <, 1.5 * gsl_cdf_chisq_Qinv(0.01, 31));
     }
 }
 

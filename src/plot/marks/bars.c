@@ -3,7 +3,8 @@
 
 static SxStyle bar_style(const SxLayer *layer, const SxTheme *theme, size_t quantity, size_t row)
 {
-    SxStyle style = {sx_colour_fade(sx_theme_series(theme, quantity), 0.85), .symbol = SX_SYMBOL_SQUARE, .size = 5};
+    SxStyle style = {sx_colour_fade(sx_theme_series(theme, quantity), 0.85),
+                     .symbol = SX_SYMBOL_SQUARE, .size = 5};
 
     return sx_layer_quantity_style(layer, theme, style, quantity, row);
 }
@@ -33,7 +34,8 @@ static void bars_extent(const SxLayer *layer, SxExtent *extent)
         const double *error = sx_result_values(layer->result, sx_layer_name(layer, "error", q));
         for (size_t row = 0; y && row < count; row++) {
             sx_extent_add(extent, x->values[row] - half, 0);
-            sx_extent_add(extent, x->values[row] + half, y[row] + (error ? copysign(error[row], y[row]) : 0));
+            sx_extent_add(extent, x->values[row] + half,
+                          y[row] + (error ? copysign(error[row], y[row]) : 0));
         }
     }
 }
@@ -67,15 +69,20 @@ static void draw_bars(const SxLayer *layer, SxCanvas *canvas)
 
         for (size_t row = 0; y && row < count; row++) {
             double from = x[row] - group / 2 + (double)q * width;
-            double left = pixel_within(&layer->x, from), right = pixel_within(&layer->x, from + width);
+            double left = pixel_within(&layer->x, from),
+                   right = pixel_within(&layer->x, from + width);
             if (right - left > 3) {
                 left = round(left);
                 right = round(right);
+            } else if (fabs(right - left) < 1) {
+                right = left + 1; /* or one bar of thousands would fade to nothing */
             }
-            sx_canvas_fill_rect(canvas, (SxRect){left, base, right - left, pixel_within(&layer->y, y[row]) - base},
-                                varies ? bar_style(layer, canvas->theme, q, row).colour : colour);
+            sx_canvas_fill_rect(
+                canvas, (SxRect){left, base, right - left, pixel_within(&layer->y, y[row]) - base},
+                varies ? bar_style(layer, canvas->theme, q, row).colour : colour);
             if (error)
-                sx_layer_error_bar(layer, canvas, canvas->theme->ink, from + width / 2, y[row], error[row]);
+                sx_layer_error_bar(layer, canvas, canvas->theme->ink, from + width / 2, y[row],
+                                   error[row]);
         }
     }
 }
@@ -113,9 +120,11 @@ static void draw_band(const SxLayer *layer, SxCanvas *canvas)
         if (first >= series_end)
             series_end = sx_result_series_end(layer->result, first);
         for (; end < series_end && !isnan(x[end] + high[end] + (low ? low[end] : 0)); end++)
-            cairo_line_to(canvas->cr, pixel_within(&layer->x, x[end]), pixel_within(&layer->y, high[end]));
+            cairo_line_to(canvas->cr, pixel_within(&layer->x, x[end]),
+                          pixel_within(&layer->y, high[end]));
         for (size_t row = end; row-- > first;)
-            cairo_line_to(canvas->cr, pixel_within(&layer->x, x[row]), pixel_within(&layer->y, low ? low[row] : 0));
+            cairo_line_to(canvas->cr, pixel_within(&layer->x, x[row]),
+                          pixel_within(&layer->y, low ? low[row] : 0));
         if (end > first) {
             sx_canvas_set_colour(canvas, band_style(layer, canvas->theme, 0, first).colour);
             cairo_fill(canvas->cr);
@@ -124,5 +133,7 @@ static void draw_band(const SxLayer *layer, SxCanvas *canvas)
     }
 }
 
-const SxMark sx_bars_mark = {.name = "bars", .extent = bars_extent, .legend = bars_legend, .draw = draw_bars};
-const SxMark sx_band_mark = {.name = "band", .extent = band_extent, .legend = band_legend, .draw = draw_band};
+const SxMark sx_bars_mark = {
+    .name = "bars", .extent = bars_extent, .legend = bars_legend, .draw = draw_bars};
+const SxMark sx_band_mark = {
+    .name = "band", .extent = band_extent, .legend = band_legend, .draw = draw_band};
