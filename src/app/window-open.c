@@ -143,6 +143,7 @@ void sx_window_restore_orphan(SxWindow *self)
 {
     SxOpening *opening = g_new0(SxOpening, 1);
 
+    g_cancellable_cancel(self->loading);
     opening->document = sx_value_ref(self->orphan);
     opening->recovered = true;
     g_set_object(&opening->file, self->orphan_file);

@@ -54,9 +54,13 @@ class Program:
         command = [path, *map(str, arguments)]
         self.process = subprocess.Popen(command, cwd=home, env=environment)
         self.root = until(self._find_root, "the window")
-        self.window = xdotool("search", "--sync", "--onlyvisible", "--pid", self.process.pid,
-                              "--all", "--name", "Separatrix").split()[0]
-        xdotool("windowactivate", "--sync", self.window)
+        self.window = until(self._find_window, "the window to take the focus")
+
+    def _find_window(self) -> Optional[str]:
+        command = ["xdotool", "getactivewindow", "getwindowpid"]
+        owner = subprocess.run(command, check=False, capture_output=True, text=True).stdout
+        mine = owner.strip() == str(self.process.pid)
+        return xdotool("getactivewindow").strip() if mine else None
 
     def _find_root(self) -> Optional[Node]:
         assert self.process.poll() is None, "the program ended"

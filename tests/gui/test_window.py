@@ -126,6 +126,7 @@ class WindowTest(unittest.TestCase):
         program.stop(signal.SIGKILL)
 
         program = self.start()
+        self.expect_equilibria(program, saddles=1, stable=2)
         program.click(program.find("push button", "Restore"))
         self.assertEqual(value_of(program.find("slider", "a")), 0.25)
         xdotool("key", "ctrl+q")
