@@ -195,15 +195,6 @@ void sx_edit_notes(GtkWidget *owner, SxWorkspace *workspace)
     gtk_window_present(dialog);
 }
 
-void sx_show_shortcuts(GtkWidget *owner)
-{
-    g_autoptr(GtkBuilder) builder = gtk_builder_new_from_resource(SX_RESOURCE("shortcuts.ui"));
-    GtkWindow *window = GTK_WINDOW(gtk_builder_get_object(builder, "shortcuts"));
-
-    gtk_window_set_transient_for(window, window_of(owner));
-    gtk_window_present(window);
-}
-
 void sx_show_about(GtkWidget *owner)
 {
     adw_show_about_window(window_of(owner), "application-name", "Separatrix", "application-icon",
