@@ -209,7 +209,7 @@ static void test_refusals(void)
 
         g_assert_null(try_network(cases[i][0], NULL, &error));
         if (!strstr(error->message, cases[i][1]))
-            g_error("%s: %s", cases[i][0], error->message);
+            g_test_fail_printf("%s: %s", cases[i][0], error->message);
     }
 }
 
@@ -259,7 +259,7 @@ static void test_csv_forms(void)
         g_autoptr(SxValue) matrix = sx_matrix_parse_csv(forms[i], &error);
 
         if (!sx_value_equal(matrix, expected))
-            g_error("%s: %s", forms[i], error ? error->message : sx_json_print(matrix));
+            g_test_fail_printf("%s: %s", forms[i], error ? error->message : sx_json_print(matrix));
     }
 }
 
@@ -287,7 +287,7 @@ static void test_csv_refusals(void)
 
         if (sx_matrix_parse_csv(cases[i][0], &error) ||
             !g_pattern_match_simple(pattern, error->message))
-            g_error("%s: %s", cases[i][0], error ? error->message : "accepted");
+            g_test_fail_printf("%s: %s", cases[i][0], error ? error->message : "accepted");
     }
 }
 

@@ -50,5 +50,5 @@ double complex sx_fourier_mode(const double *spectrum, size_t size, size_t mode)
         return spectrum[0];
     if (2 * low == size)
         return spectrum[size - 1];
-    return CMPLX(spectrum[2 * low - 1], low == mode ? spectrum[2 * low] : -spectrum[2 * low]);
+    return spectrum[2 * low - 1] + (low == mode ? I : -I) * spectrum[2 * low];
 }

@@ -89,7 +89,7 @@ static void add_mode(GArray *left, GArray *right, double complex gain, size_t mo
     g_array_set_size(right, left->len);
     double *to = &g_array_index(left, double, first), *from = &g_array_index(right, double, first);
     for (size_t k = 0; k < n; k++) {
-        double complex wave = cexp(CMPLX(0, 2 * G_PI * (double)(mode * k % n) / (double)n));
+        double complex wave = cexp(I * (2 * G_PI * (double)(mode * k % n) / (double)n));
         from[k] = creal(wave);
         to[k] = creal(gain * wave);
         if (n_vectors == 2) {

@@ -337,7 +337,7 @@ static SxValue *read_block(Block block, GError **error)
 
 SxValue *sx_matrix_parse_csv(const char *text, GError **error)
 {
-    g_autoptr(GArray) rows = split(text, find_separator(text), 2 * SX_MATRIX_MAX_SIZE);
+    g_autoptr(GArray) rows = split(text, find_separator(text), (size_t)2 * SX_MATRIX_MAX_SIZE);
     Block block = find_block(rows);
 
     if (block.n_rows == 0) {

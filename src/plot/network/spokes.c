@@ -20,7 +20,7 @@ typedef struct {
 /* On the screen, where y runs down. */
 static double complex direction(const Dial *dial, double angle)
 {
-    return cexp(CMPLX(0, -2 * G_PI * angle / dial->period));
+    return cexp(I * (-2 * G_PI * angle / dial->period));
 }
 
 static void write_angle(SxCanvas *canvas, double angle, double x, double y, SxTextStyle style)

@@ -52,7 +52,7 @@ typedef struct {
 /* One Newton step towards the peak of the correlation Σ Re(cₘ·exp(i·m·shift)). */
 static double refine(const double complex *product, size_t n_modes, double shift)
 {
-    double complex turn = cexp(CMPLX(0, shift)), wave = turn;
+    double complex turn = cexp(I * shift), wave = turn;
     double slope = 0, curvature = 0;
 
     for (size_t m = 1; m < n_modes; m++, wave *= turn) {
@@ -217,8 +217,10 @@ static SxResult *run(SxTask *task)
     self.shape = sx_network_shape(self.system->model);
     self.start = sx_task_get(task, "starts/0");
     self.turn = sx_degrees(self.shape->period);
-    g_autofree double *template = self.template = g_new(double, self.shape->size);
-    g_autofree double *errors = self.errors = g_new(double, n_trials *N_DECODERS);
+    g_autofree double *template = g_new(double, self.shape->size);
+    g_autofree double *errors = g_new(double, N_DECODERS *n_trials);
+    self.template = template;
+    self.errors = errors;
     if (!find_template(&self))
         return NULL;
 

@@ -81,7 +81,7 @@ static double complex component(const Traces *traces, size_t unit, double freque
 
     taper(traces, unit, x);
     for (size_t i = 0; i + 1 < traces->n_frames; i++)
-        sum += x[i] * cexp(CMPLX(0, -2 * G_PI * frequency * (double)i));
+        sum += x[i] * cexp(I * (-2 * G_PI * frequency * (double)i));
     return sum;
 }
 
@@ -176,11 +176,12 @@ static SxResult *run(SxTask *task)
     if (!sx_recording_open(&recording, task, G_MAXINT))
         return NULL;
     Traces traces = {recording.shape->size, recording.n_frames};
-    g_autofree double *values = traces.values = g_new(double, traces.n_units *traces.n_frames);
+    g_autofree double *values = g_new(double, traces.n_units *traces.n_frames);
     double frequency = 0;
 
+    traces.values = values;
     read_traces(&recording, &traces);
-    if (traces.n_frames > 4 * MIN_CYCLES) {
+    if (traces.n_frames / 4 > MIN_CYCLES) {
         traces.spacing = *recording.frames[1] - *recording.frames[0];
         frequency = find_frequency(&traces);
     }

@@ -108,7 +108,7 @@ SxResult *sx_recording_result(const SxRecording *recording)
 
 double sx_population_vector(const SxNetworkShape *shape, const double *values, double *length)
 {
-    double complex turn = cexp(CMPLX(0, 2 * G_PI / (double)shape->size)), direction = -1, sum = 0;
+    double complex turn = cexp(I * (2 * G_PI / (double)shape->size)), direction = -1, sum = 0;
     double total = 0;
 
     for (size_t k = 0; k < shape->size; k++, direction *= turn) {

@@ -246,7 +246,8 @@ static SxResult *study(SxTask *task)
     if (!plan(&run, live))
         return NULL;
 
-    g_autofree double *state = run.state = g_new0(double, run.width);
+    g_autofree double *state = g_new0(double, run.width);
+    run.state = state;
     run.result = sx_result_new();
     sx_result_add_column(run.result, "frames", SX_COLUMN_NUMBER);
     if (live)
