@@ -35,7 +35,10 @@ static void step_by_stages(SxRun *run, bool euler, double h, double *result)
     size_t n = run->n;
     double *sum = run->stages, *slope = sum + n, *point = slope + n;
 
-    sx_run_rates(run, run->t, run->state, sum);
+    if (run->past)
+        memcpy(sum, sx_past_rates(run->past), n * sizeof(double));
+    else
+        sx_run_rates(run, run->t, run->state, sum);
     for (size_t s = 0; s < G_N_ELEMENTS(times) && !euler; s++) {
         add_scaled(n, run->state, times[s] * h, s ? slope : sum, point);
         sx_run_rates(run, run->t + times[s] * h, point, slope);

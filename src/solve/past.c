@@ -16,7 +16,7 @@ struct SxPast {
     size_t n_delays;
     GArray *times;   /* of double */
     GArray *samples; /* of Sample, n_delays for each time */
-    bool steady;     /* the lags cannot grow, so what is older than the longest can go */
+    bool steady;     /* the lags cannot change, so what is older than the longest can go */
     size_t pruning;  /* the number of records at which it next does */
     size_t *cursors; /* the record that each delay used last */
     double *lags, *delayed, *before, *rates;
@@ -28,8 +28,8 @@ static bool lags_are_steady(const SxRun *run)
 
     for (size_t i = 0; i < equations->n_delays; i++) {
         for (SxInputKind kind = 0; kind < SX_N_INPUT_KINDS; kind++) {
-            bool steady =
-                kind == SX_INPUT_STEP || (kind == SX_INPUT_PARAMETER && !run->model->n_events);
+            bool steady = kind == SX_INPUT_STEP ||
+                          (kind == SX_INPUT_PARAMETER && !sx_equations_set_parameters(run->model));
             if (!steady && sx_graph_depends_on(equations->graph, equations->delays[i].lag, kind))
                 return false;
         }
@@ -152,8 +152,9 @@ void sx_past_recall(SxRun *run, double t, const double *state)
     /* A step that ends as the lag reaches the start of the run still sees what came before it. */
     double slack = (t > run->t ? 1 : -1) * sx_run_slack(run, t);
 
-    sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_LAGS), sx_run_model_time(run, t),
-                        state, past->lags);
+    if (!past->steady || past->times->len == 0)
+        sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_LAGS), sx_run_model_time(run, t),
+                            state, past->lags);
     for (size_t i = 0; i < past->n_delays; i++) {
         double then = t - past->lags[i];
 
@@ -170,6 +171,11 @@ void sx_past_recall(SxRun *run, double t, const double *state)
     }
     machines->inputs[SX_INPUT_DELAYED] = past->delayed;
     sx_machines_touch(machines, SX_INPUT_DELAYED);
+}
+
+const double *sx_past_rates(const SxPast *past)
+{
+    return past->rates;
 }
 
 double sx_past_shortest_lag(const SxPast *past)

@@ -1,7 +1,6 @@
 /* The model as a run sees it: with noise held through each step, and in pieces between jumps. */
 #include "solve/run.h"
 
-#include "base/random.h"
 #include "expr/jumps.h"
 
 #define DEFAULT_RELATIVE 1e-7
@@ -70,6 +69,7 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
         .n = model->n_state,
         .last_row = sx_run_settings_rows(settings) - 1,
         .direction = settings->t_end < settings->t_start ? -1 : 1,
+        .first_step = (uint64_t)llround(settings->t_start / settings->dt),
         .last_jump = {NAN, NAN},
         .state = g_new0(double, room),
         .next = g_new0(double, room),
@@ -112,40 +112,6 @@ void sx_run_free(SxRun *run)
     g_free(run->due);
     g_free(run->assigned);
     g_free(run);
-}
-
-uint64_t sx_run_key(const SxRun *run, size_t trial)
-{
-    return sx_random_key(run->system->seed, trial);
-}
-
-void sx_run_draw(const SxRun *run, uint64_t key, size_t row, size_t stride, double *normals,
-                 double *uniforms)
-{
-    /* Steps are counted from t = 0, so that a resumed run meets the same noise. */
-    int64_t first = llround(run->settings.t_start / run->settings.dt);
-    int64_t step = run->direction > 0 ? first + (int64_t)row : first - (int64_t)row - 1;
-    uint64_t position = (uint64_t)step * (run->n_normals + run->n_uniforms);
-
-    for (size_t i = 0; i < run->n_normals; i++)
-        normals[i * stride] = sx_random_normal(key, position++);
-    for (size_t i = 0; i < run->n_uniforms; i++)
-        uniforms[i * stride] = sx_random_uniform(key, position++);
-}
-
-void sx_run_hold_noise(SxRun *run, size_t row)
-{
-    sx_run_draw(run, run->key, row, 1, run->normals, run->uniforms);
-    run->broken = true;
-    if (run->equations) {
-        sx_machines_touch(&run->machines, SX_INPUT_NORMAL);
-        sx_machines_touch(&run->machines, SX_INPUT_UNIFORM);
-        return;
-    }
-
-    double scale = 1 / sqrt(run->settings.dt);
-    for (size_t i = 0; i < run->n_normals; i++)
-        run->normals[i] *= scale;
 }
 
 void sx_run_touch_parameters(SxRun *run, bool moves_jumps)

@@ -61,6 +61,7 @@ struct SxRun {
 
     size_t n_normals, n_uniforms; /* none if the run is noiseless */
     double *normals, *uniforms;
+    uint64_t first_step; /* counted from t = 0, so that a resumed run meets the same noise */
     struct {
         double from, to;
     } last_jump;
@@ -110,18 +111,6 @@ static inline bool sx_run_is_before(const SxRun *run, double t, double end)
     return run->direction * (end - t) > sx_run_slack(run, t);
 }
 
-static inline bool sx_run_is_noisy(const SxRun *run)
-{
-    return run->n_normals || run->n_uniforms;
-}
-
-uint64_t sx_run_key(const SxRun *run, size_t trial);
-
-/* The noise of the step after `row`; draw i goes to position `i * stride`. */
-void sx_run_draw(const SxRun *run, uint64_t key, size_t row, size_t stride, double *normals,
-                 double *uniforms);
-void sx_run_hold_noise(SxRun *run, size_t row);
-
 /* Says that `parameters` have changed, and whether that may move the jumps in time. */
 void sx_run_touch_parameters(SxRun *run, bool moves_jumps);
 
@@ -156,6 +145,20 @@ bool sx_run_end(SxRun *run, SxRunStatus status, size_t variable);
 /* The same for a run that cannot go on from its state, after working out why. `culprit` is a
  * variable that was not finite a little further on, or SX_NONE. */
 bool sx_run_fail(SxRun *run, size_t culprit);
+
+/* noise.c */
+
+static inline bool sx_run_is_noisy(const SxRun *run)
+{
+    return run->n_normals || run->n_uniforms;
+}
+
+uint64_t sx_run_key(const SxRun *run, size_t trial);
+
+/* The noise of the step after `row`; draw i goes to position `i * stride`. */
+void sx_run_draw(const SxRun *run, uint64_t key, size_t row, size_t stride, double *normals,
+                 double *uniforms);
+void sx_run_hold_noise(SxRun *run, size_t row);
 
 /* solve.c */
 
@@ -216,6 +219,9 @@ void sx_past_record(SxRun *run);
 
 /* Sets the delayed inputs of the run's machines for an evaluation at `t`. */
 void sx_past_recall(SxRun *run, double t, const double *state);
+
+/* The rates at the latest record. */
+const double *sx_past_rates(const SxPast *past);
 
 /* The shortest lag at the last evaluation. */
 double sx_past_shortest_lag(const SxPast *past);

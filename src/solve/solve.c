@@ -5,9 +5,8 @@
 #include "solve/run.h"
 
 enum {
-    CRUISE = 128,      /* rows */
-    CHORES_EVERY = 32, /* steps */
-    PACE_EVERY = 1 << 14,
+    CRUISE = 128,         /* rows between looks at the cancellable */
+    PACE_EVERY = 1 << 14, /* steps */
 };
 
 /* A run has stalled if, at its pace, it needs this many more steps, and this many for each row. */
@@ -112,26 +111,14 @@ static bool take_step(SxRun *run, double goal)
     return sx_events_fire(run) && (!stepwise || sx_run_report(run, run->t, run->state));
 }
 
-/* Whether the last PACE_EVERY steps, which began at `since`, leave hope of reaching the end. */
-static bool keeps_pace(const SxRun *run, double since)
+/* Whether the last PACE_EVERY steps, which began at `*since`, leave hope of reaching the end. */
+static bool keeps_pace(const SxRun *run, double *since)
 {
-    double step = fabs(run->t - since) / PACE_EVERY;
+    double step = fabs(run->t - *since) / PACE_EVERY;
 
-    return step * HOPELESS_STEPS_PER_ROW > run->settings.dt ||
+    *since = run->t;
+    return is_stepwise(run) || step * HOPELESS_STEPS_PER_ROW > run->settings.dt ||
            step * HOPELESS_STEPS > fabs(run->settings.t_end - run->t);
-}
-
-static bool do_chores(SxRun *run, size_t steps, double *paced_at)
-{
-    if (g_cancellable_is_cancelled(run->cancellable))
-        return sx_run_end(run, SX_RUN_STOPPED, SX_NONE);
-    sx_flush_tiny(run->state, run->n);
-    if (steps % PACE_EVERY || run->settings.every_step)
-        return true;
-    if (!keeps_pace(run, *paced_at))
-        return sx_run_fail(run, SX_NONE);
-    *paced_at = run->t;
-    return true;
 }
 
 /* Whether a step's tape gave a finite state and set off no event; if so, arms them for the next. */
@@ -164,7 +151,9 @@ static bool cruise(SxRun *run, size_t to)
             break;
         if (sx_run_is_noisy(run)) {
             sx_run_hold_noise(run, run->row);
-            machine = sx_fixed_machine(run, h);
+            sx_machine_set_inputs(machine, SX_INPUT_NORMAL, run->normals);
+            if (run->n_uniforms)
+                sx_machine_set_inputs(machine, SX_INPUT_UNIFORM, run->uniforms);
         }
         run->state[run->n] = sx_run_model_time(run, run->t_next);
         sx_machine_evaluate(machine, run->t, run->state, run->next);
@@ -172,6 +161,8 @@ static bool cruise(SxRun *run, size_t to)
             break;
         accept_step(run);
         run->row++;
+        if (run->equations->n_updates && !sx_events_update(run))
+            return false;
         if (run->observer->row && !sx_run_report(run, run->t, run->state))
             return false;
     }
@@ -192,25 +183,30 @@ static bool arrive(SxRun *run, size_t to)
     run->row++;
     if ((updates && !sx_events_update(run)) || !sx_run_report(run, run->t, run->state))
         return false;
-    return updates || run->stepper != &sx_fixed_stepper || cruise(run, MIN(to, run->row + CRUISE));
+
+    /* An update might set off an event, and that change anything. */
+    if (run->stepper != &sx_fixed_stepper || (updates && run->model->n_events))
+        return true;
+    return cruise(run, MIN(to, run->row + CRUISE));
 }
 
 static bool take_steps(SxRun *run, size_t to)
 {
     double paced_at = run->t;
-    size_t held = SX_NONE, tended = run->row;
+    size_t held = SX_NONE;
 
     for (size_t steps = 1; run->row < to; steps++) {
+        double goal = sx_run_row_time(run, run->lockstep ? run->row + 1 : to);
+
+        if (g_cancellable_is_cancelled(run->cancellable))
+            return sx_run_end(run, SX_RUN_STOPPED, SX_NONE);
         if (sx_run_is_noisy(run) && held != run->row)
             sx_run_hold_noise(run, held = run->row);
-        if (!take_step(run, sx_run_row_time(run, run->lockstep ? run->row + 1 : to)) ||
-            !arrive(run, to))
+        if (!take_step(run, goal) || !arrive(run, to))
             return false;
-        if (steps % CHORES_EVERY == 0 || run->row >= tended + CRUISE) {
-            tended = run->row;
-            if (!do_chores(run, steps, &paced_at))
-                return false;
-        }
+        sx_flush_tiny(run->state, run->n);
+        if (steps % PACE_EVERY == 0 && !keeps_pace(run, &paced_at))
+            return sx_run_fail(run, SX_NONE);
     }
     return true;
 }

@@ -382,6 +382,17 @@ static void test_markov(void)
     }
 }
 
+/* A cascade of equal filters answers a step with the Erlang distribution. */
+static void test_large_model(void)
+{
+    for (size_t i = 1; i < 3; i++) {
+        g_auto(Trace) trace = run_with("x0'=0|x[1..3000]'=x[j-1]-x[j]|init x0=1",
+                                       (SxRunSettings){methods[i].method, 0, 2, 0.02});
+
+        sx_assert_near(trace.state[3], 1 - 5 * exp(-2), 1e-7);
+    }
+}
+
 static void test_settings(void)
 {
     const SxRunSettings bad[] = {
@@ -426,6 +437,7 @@ int main(int argc, char **argv)
     g_test_add_func("/solve/silent-noise", test_silent_noise);
     g_test_add_func("/solve/map", test_map);
     g_test_add_func("/solve/markov", test_markov);
+    g_test_add_func("/solve/large-model", test_large_model);
     g_test_add_func("/solve/settings", test_settings);
     return g_test_run();
 }

@@ -1,0 +1,64 @@
+/* The noise of a step is a pure function of the trial's key and the step's number.
+ *
+ * Those two seed a SplitMix64 generator, which feeds GSL's ziggurat. That is three times as quick
+ * as inverting the distribution, and in a small noisy model the draws are most of the work. */
+#include "base/random.h"
+#include "solve/run.h"
+
+#include <gsl/gsl_randist.h>
+
+static uint64_t next_bits(uint64_t *counter)
+{
+    return sx_random_mix(*counter += 0x9e3779b97f4a7c15);
+}
+
+static unsigned long next_word(void *counter)
+{
+    return next_bits(counter) >> 32;
+}
+
+static double next_uniform(void *counter)
+{
+    return ((double)(int64_t)(next_bits(counter) >> 12) + 0.5) * 0x1p-52;
+}
+
+static const gsl_rng_type split_mix = {
+    .name = "splitmix64",
+    .max = UINT32_MAX,
+    .size = sizeof(uint64_t),
+    .get = next_word,
+    .get_double = next_uniform,
+};
+
+uint64_t sx_run_key(const SxRun *run, size_t trial)
+{
+    return sx_random_key(run->system->seed, trial);
+}
+
+void sx_run_draw(const SxRun *run, uint64_t key, size_t row, size_t stride, double *normals,
+                 double *uniforms)
+{
+    uint64_t step = run->direction > 0 ? run->first_step + row : run->first_step - row - 1;
+    uint64_t counter = sx_random_mix(key + step);
+    gsl_rng generator = {&split_mix, &counter};
+
+    for (size_t i = 0; i < run->n_normals; i++)
+        normals[i * stride] = gsl_ran_gaussian_ziggurat(&generator, 1);
+    for (size_t i = 0; i < run->n_uniforms; i++)
+        uniforms[i * stride] = next_uniform(&counter);
+}
+
+void sx_run_hold_noise(SxRun *run, size_t row)
+{
+    sx_run_draw(run, run->key, row, 1, run->normals, run->uniforms);
+    run->broken = true;
+    if (run->equations) {
+        sx_machines_touch(&run->machines, SX_INPUT_NORMAL);
+        sx_machines_touch(&run->machines, SX_INPUT_UNIFORM);
+        return;
+    }
+
+    double scale = 1 / sqrt(run->settings.dt);
+    for (size_t i = 0; i < run->n_normals; i++)
+        run->normals[i] *= scale;
+}
