@@ -11,6 +11,7 @@
 #include <gsl/gsl_sf_exp.h>
 #include <malloc.h>
 #include <stdio.h>
+#include <time.h>
 
 enum {
     FRAMES = 240,
@@ -20,6 +21,12 @@ enum {
 static double seconds(void)
 {
     return (double)g_get_monotonic_time() / G_USEC_PER_SEC;
+}
+
+/* Ratios are of processor time, which other work on the machine disturbs less. */
+static double cpu_seconds(void)
+{
+    return (double)clock() / CLOCKS_PER_SEC;
 }
 
 static int axon(double t, const double *y, double *rates, void *current)
@@ -70,12 +77,12 @@ static void time_trace(const SxValue *document, SxRunner runner)
     double ours = INFINITY, theirs = INFINITY;
 
     for (int i = 0; i < 20; i++) {
-        double start = seconds();
+        double start = cpu_seconds();
         sx_result_unref(study(runner, document, "`trajectories`"));
-        double middle = seconds();
+        double middle = cpu_seconds();
         count_peer_spikes(10);
         ours = MIN(ours, middle - start);
-        theirs = MIN(theirs, seconds() - middle);
+        theirs = MIN(theirs, cpu_seconds() - middle);
     }
     printf("400 ms trace: %.2f ms, %.2f of the time of C with GSL\n", 1e3 * ours, ours / theirs);
 }
@@ -90,17 +97,17 @@ static void time_sweep(const SxValue *document, SxRunner runner)
     int agreed = 0;
 
     runner.work.threads = 1;
-    start = seconds();
+    start = cpu_seconds();
     g_autoptr(SxResult) alone = study(runner, document, spec);
-    double one_core = seconds() - start;
+    double one_core = cpu_seconds() - start;
 
-    start = seconds();
+    start = cpu_seconds();
     for (int i = 0; i < SWEPT; i++)
         agreed +=
             count_peer_spikes(sx_test_cell(alone, "I", i)) == sx_test_cell(alone, "spikes", i);
     printf("sweep of %d currents: %.0f ms on all cores; %.0f ms on one, %.2f of the time of C with "
            "GSL; %d spike counts agree\n",
-           SWEPT, 1e3 * all_cores, 1e3 * one_core, one_core / (seconds() - start), agreed);
+           SWEPT, 1e3 * all_cores, 1e3 * one_core, one_core / (cpu_seconds() - start), agreed);
 }
 
 typedef struct {
@@ -110,7 +117,8 @@ typedef struct {
     SxTheme theme;
     const char *path; /* what changes at each frame, from `value` in steps of `step` */
     double value, step;
-    int traces, others;
+    int traces, curves;
+    SxResult *curve; /* the last one in the panel "rate" */
 } Drag;
 
 static void count_picture(void *data, const SxPicture *picture)
@@ -119,7 +127,13 @@ static void count_picture(void *data, const SxPicture *picture)
     bool first = g_str_equal(picture->scene->id, g_array_index(drag->slots, SxSlot, 0).id);
 
     drag->traces += first && picture->fresh;
-    drag->others += !first;
+    const SxResult *curve =
+        g_str_equal(picture->scene->id, "rate") ? picture->scene->layers[0].result : NULL;
+    if (curve && curve != drag->curve) {
+        g_clear_pointer(&drag->curve, sx_result_unref);
+        drag->curve = sx_result_ref(curve);
+        drag->curves++;
+    }
 }
 
 static void ignore_progress(void *data, const char *id, double fraction)
@@ -148,16 +162,17 @@ static void time_drag(const SxValue *lesson, const char *view_id, const char *pa
     double start = seconds();
     for (int frame = -60; frame < FRAMES; frame++) {
         if (frame == 0)
-            drag.traces = drag.others = 0;
+            drag.traces = drag.curves = 0;
         show_frame(&drag);
         while (seconds() < start + (frame + 61) / 60.0)
             if (!g_main_context_iteration(NULL, false))
                 g_usleep(500);
     }
-    printf("view %s, %s changing at 60 Hz: %.1f new traces a second, and %.1f other pictures\n",
-           view_id, path, 60.0 * drag.traces / FRAMES, 60.0 * drag.others / FRAMES);
+    printf("view %s, %s changing at 60 Hz: %.1f new traces a second, and %.1f new f–I curves\n",
+           view_id, path, 60.0 * drag.traces / FRAMES, 60.0 * drag.curves / FRAMES);
     sx_stage_free(drag.stage);
     g_array_unref(drag.slots);
+    g_clear_pointer(&drag.curve, sx_result_unref);
     sx_value_unref(drag.document);
 }
 

@@ -71,8 +71,8 @@ static bool has_resets(const SxModel *model)
     return false;
 }
 
-/* Where the polynomial through the trail crosses `level` in the last interval. On the upstroke of
- * an action potential, a cubic is some fifty times closer than a chord. */
+/* Where the polynomial through the trail crosses `level` in the last interval. A chord would be
+ * biased on the curved upstroke of an action potential. */
 G_NO_INLINE static double interpolate_crossing(const SxTrail *trail, double level)
 {
     size_t n = MIN(trail->count, SX_TRAIL_LENGTH);
