@@ -113,6 +113,9 @@ static gboolean on_key(SxWindow *self, guint key, guint code, GdkModifierType mo
     if (!gtk_widget_get_visible(GTK_WIDGET(self->lectern)) || modifiers & GDK_CONTROL_MASK ||
         (!forwards && key != GDK_KEY_Page_Up && key != GDK_KEY_KP_Page_Up))
         return GDK_EVENT_PROPAGATE;
+
+    /* What has the focus may go with this step, and would take the next key with it. */
+    gtk_window_set_focus(GTK_WINDOW(self), NULL);
     sx_lectern_turn(self->lectern, forwards);
     return GDK_EVENT_STOP;
 }
