@@ -20,7 +20,13 @@ static void show_diagram(SxSlider *self)
     sx_workspace_commit(self->workspace, draft, NULL);
 }
 
-/* The "points" of every layer of the scenes that are this parameter's diagrams. */
+static void add_all(SxValueBuilder *builder, const SxValue *items)
+{
+    for (size_t i = 0; i < sx_value_length(items); i++)
+        sx_value_builder_add(builder, NULL, sx_value_ref(sx_value_at(items, i)));
+}
+
+/* The points of every layer of the scenes that are this parameter's diagrams. */
 static SxValue *gather_points(SxSlider *self)
 {
     g_autoptr(GPtrArray) scenes = sx_workspace_list_scenes(self->workspace);
@@ -33,12 +39,12 @@ static SxValue *gather_points(SxSlider *self)
             continue;
         for (size_t k = 0; k < scene->n_layers; k++) {
             const SxResult *result = scene->layers[k].result;
-            const SxValue *points = result ? sx_value_member(result->details, "points") : NULL;
-            if (!points || sx_value_equal(points, previous))
+            const SxValue *details = result ? result->details : NULL;
+            if (!details || details == previous)
                 continue;
-            for (size_t p = 0; p < sx_value_length(points); p++)
-                sx_value_builder_add(&found, NULL, sx_value_ref(sx_value_at(points, p)));
-            previous = points;
+            add_all(&found, sx_value_member(details, "points"));
+            add_all(&found, sx_value_member(details, "cycle_points"));
+            previous = details;
         }
     }
     return sx_value_builder_end(&found, SX_VALUE_ARRAY);
