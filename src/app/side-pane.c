@@ -18,7 +18,7 @@ static const Section sections[] = {
 
 static GtkWidget *new_edit_button(const Section *section)
 {
-    GtkWidget *button = g_object_new(GTK_TYPE_BUTTON, "icon-name", "document-edit-symbolic",
+    GtkWidget *button = g_object_new(GTK_TYPE_TOGGLE_BUTTON, "icon-name", "document-edit-symbolic",
                                      "has-frame", FALSE, "action-name", section->action,
                                      "tooltip-text", _(section->action_title), NULL);
 

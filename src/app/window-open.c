@@ -81,6 +81,7 @@ static void proceed(SxWindow *self)
         gtk_window_destroy(GTK_WINDOW(self));
         return;
     }
+    self->n_opened++;
     sx_workspace_open(self->workspace, next->document, next->file, next->lesson);
     sx_value_assign(&self->on_disk, next->document);
     set_parameters(self, next->parameters);
@@ -188,13 +189,15 @@ static void load(GTask *task, gpointer workspace, gpointer data, GCancellable *c
         g_task_return_pointer(task, g_steal_pointer(&opening), (GDestroyNotify)opening_free);
 }
 
-static void start_loading(SxWindow *self, SxOpening wanted, GAsyncReadyCallback loaded)
+/* Whatever `cancellable` stood for before is given up. */
+static void start_loading(SxWindow *self, SxOpening wanted, GCancellable **cancellable,
+                          GAsyncReadyCallback loaded)
 {
-    g_cancellable_cancel(self->loading);
-    g_clear_object(&self->loading);
-    self->loading = g_cancellable_new();
+    g_cancellable_cancel(*cancellable);
+    g_clear_object(cancellable);
+    *cancellable = g_cancellable_new();
 
-    g_autoptr(GTask) task = g_task_new(self->workspace, self->loading, loaded, self);
+    g_autoptr(GTask) task = g_task_new(self->workspace, *cancellable, loaded, self);
     g_task_set_task_data(task, g_memdup2(&wanted, sizeof wanted), NULL);
     g_task_run_in_thread(task, load);
 }
@@ -238,17 +241,19 @@ void sx_window_open(SxWindow *self, const char *source, const SxValue *parameter
             wanted.mendable = true;
         }
     }
-    start_loading(self, wanted, on_loaded);
+    start_loading(self, wanted, &self->loading, on_loaded);
 }
 
 void sx_window_open_file(SxWindow *self, GFile *file)
 {
-    start_loading(self, (SxOpening){.file = g_object_ref(file), .mendable = true}, on_loaded);
+    start_loading(self, (SxOpening){.file = g_object_ref(file), .mendable = true}, &self->loading,
+                  on_loaded);
 }
 
 void sx_window_open_text(SxWindow *self, const char *text)
 {
-    start_loading(self, (SxOpening){.text = g_strdup(text), .editing = true}, on_loaded);
+    start_loading(self, (SxOpening){.text = g_strdup(text), .editing = true}, &self->loading,
+                  on_loaded);
 }
 
 static gboolean on_drop(SxWindow *self, const GValue *value)
@@ -289,7 +294,7 @@ static void reload(gpointer data)
 
     self->reload_timer = 0;
     start_loading(self, (SxOpening){.file = g_object_ref(sx_workspace_get_file(self->workspace))},
-                  on_reloaded);
+                  &self->reloading, on_reloaded);
 }
 
 static void on_file_changed(SxWindow *self, GFile *file, GFile *other, GFileMonitorEvent event)
@@ -305,6 +310,8 @@ static void stop_watching(SxWindow *self)
     if (self->monitor)
         g_file_monitor_cancel(self->monitor);
     g_clear_object(&self->monitor);
+    g_cancellable_cancel(self->reloading);
+    g_clear_object(&self->reloading);
     g_clear_handle_id(&self->reload_timer, g_source_remove);
 }
 

@@ -13,8 +13,9 @@ struct _SxWindow {
     GSettings *settings;
     SxRecovery *recovery;
 
-    GCancellable *loading;
-    SxOpening *next; /* what waits for the open document to be left; NULL to close the window */
+    GCancellable *loading, *reloading;
+    unsigned n_opened; /* tells work that ends late whether its document is still the open one */
+    SxOpening *next;   /* what waits for the open document to be left; NULL to close the window */
     void (*after_saving)(SxWindow *self);
     SxValue *on_disk; /* what the file held when it was last read or written */
     GFileMonitor *monitor;
@@ -47,6 +48,9 @@ void sx_window_update_theme(SxWindow *self);
 
 /* window-present.c */
 void sx_window_init_presenting(SxWindow *self);
+
+/* window-style.c */
+void sx_window_init_style(SxWindow *self);
 
 /* window-actions.c */
 void sx_window_init_actions(SxWindow *self);

@@ -9,6 +9,7 @@
 typedef struct {
     SxValue *document;
     GFile *file;
+    unsigned n_opened;
 } Writing;
 
 static void writing_free(Writing *writing)
@@ -24,7 +25,7 @@ static void start_writing(SxWindow *self, GFile *file, GTaskThreadFunc write,
     g_autoptr(GTask) task = g_task_new(self, NULL, written, NULL);
     Writing *writing = g_new(Writing, 1);
 
-    *writing = (Writing){sx_workspace_draft(self->workspace), g_object_ref(file)};
+    *writing = (Writing){sx_workspace_draft(self->workspace), g_object_ref(file), self->n_opened};
     g_task_set_task_data(task, writing, (GDestroyNotify)writing_free);
     g_task_run_in_thread(task, write);
 }
@@ -80,6 +81,8 @@ static void on_saved(GObject *window, GAsyncResult *result, gpointer data)
         sx_alert(GTK_WIDGET(self), _("Cannot Save"), error->message);
         return;
     }
+    if (writing->n_opened != self->n_opened)
+        return;
     sx_value_assign(&self->on_disk, writing->document);
     sx_workspace_set_saved(self->workspace, writing->document, writing->file);
     if (self->after_saving)

@@ -9,9 +9,10 @@
 enum {
     USUAL_WIDTH = 1560,
     USUAL_HEIGHT = 940,
-    WIDE = 1380,           /* from this width on, there is room for the list of lessons */
-    NARROW = 1200,         /* below this, the list makes way once a lesson is chosen */
-    USUAL_DPI = 96 * 1024, /* as GtkSettings counts */
+    WIDE = 1380,   /* from this width on, there is room for the list of lessons */
+    NARROW = 1200, /* below this, the list makes way once a lesson is chosen */
+    EDITOR_HEIGHT = 320,
+    TOAST_CHARACTERS = 60,
     TOAST_SECONDS = 4,
 };
 
@@ -58,6 +59,7 @@ void sx_window_show_editor(SxWindow *self, bool shown)
         sx_editor_set_document(SX_EDITOR(self->editor), sx_workspace_get_document(self->workspace));
         sx_observe(self->editor, "edited", on_edited, self);
         adw_bin_set_child(self->editor_holder, self->editor);
+        gtk_paned_set_position(GTK_PANED(self->side_column), EDITOR_HEIGHT);
     }
     gtk_widget_set_visible(GTK_WIDGET(self->editor_holder), shown);
     sx_workspace_seal(self->workspace);
@@ -93,7 +95,9 @@ static void on_said(SxWindow *self, const char *text)
 {
     g_autofree char *valid = g_utf8_make_valid(text, -1);
     GtkWidget *label = g_object_new(GTK_TYPE_LABEL, "label", valid, "wrap", TRUE, "wrap-mode",
-                                    PANGO_WRAP_WORD_CHAR, "max-width-chars", 70, NULL);
+                                    PANGO_WRAP_WORD_CHAR, "width-chars",
+                                    (int)MIN(g_utf8_strlen(valid, -1), TOAST_CHARACTERS),
+                                    "max-width-chars", TOAST_CHARACTERS, NULL);
     AdwToast *toast =
         g_object_new(ADW_TYPE_TOAST, "custom-title", label, "timeout", TOAST_SECONDS, NULL);
 
@@ -101,48 +105,6 @@ static void on_said(SxWindow *self, const char *text)
         adw_toast_dismiss(self->toast);
     g_set_weak_pointer(&self->toast, toast);
     adw_toast_overlay_add_toast(self->toasts, toast);
-}
-
-/* The pictures take the desktop's colours, font and size of text, and the cards take their paper.
- */
-void sx_window_update_theme(SxWindow *self)
-{
-    AdwStyleManager *style = adw_style_manager_get_default();
-    SxTheme theme = sx_theme_make(adw_style_manager_get_dark(style),
-                                  adw_style_manager_get_high_contrast(style));
-    GdkRGBA paper = {theme.paper.red, theme.paper.green, theme.paper.blue, 1};
-    g_autofree char *colour = gdk_rgba_to_string(&paper);
-    g_autofree char *css =
-        g_strdup_printf("card { background: %s; } .presenting card, .presenting .lectern, "
-                        ".presenting .transport { font-size: %.0f%%; }",
-                        colour, 100 * self->magnification);
-    g_autofree char *font_name = NULL;
-    int dpi;
-
-    g_object_get(gtk_widget_get_settings(GTK_WIDGET(self)), "gtk-font-name", &font_name,
-                 "gtk-xft-dpi", &dpi, NULL);
-    g_autoptr(PangoFontDescription) font = pango_font_description_from_string(font_name);
-    if (pango_font_description_get_family(font))
-        theme.font = g_intern_string(pango_font_description_get_family(font));
-    theme.scale *= self->magnification * CLAMP((double)dpi / USUAL_DPI, 1, 3);
-    gtk_css_provider_load_from_data(self->paper, css, -1);
-    sx_workspace_set_theme(self->workspace, theme);
-}
-
-static void follow_desktop(SxWindow *self)
-{
-    GtkSettings *settings = gtk_widget_get_settings(GTK_WIDGET(self));
-
-    self->paper = gtk_css_provider_new();
-    gtk_style_context_add_provider_for_display(gtk_widget_get_display(GTK_WIDGET(self)),
-                                               GTK_STYLE_PROVIDER(self->paper),
-                                               GTK_STYLE_PROVIDER_PRIORITY_APPLICATION);
-    sx_observe(adw_style_manager_get_default(), "notify::dark", sx_window_update_theme, self);
-    sx_observe(adw_style_manager_get_default(), "notify::high-contrast", sx_window_update_theme,
-               self);
-    sx_observe(settings, "notify::gtk-font-name", sx_window_update_theme, self);
-    sx_observe(settings, "notify::gtk-xft-dpi", sx_window_update_theme, self);
-    sx_window_update_theme(self);
 }
 
 static void restore_size(SxWindow *self)
@@ -212,7 +174,7 @@ SxWindow *sx_window_new(GtkApplication *application, GSettings *settings)
     sx_observe(workspace, "saved", update_title, self);
     sx_observe(workspace, "said", on_said, self);
     restore_size(self);
-    follow_desktop(self);
+    sx_window_init_style(self);
     sx_window_init_actions(self);
     sx_window_init_presenting(self);
     sx_window_init_menus(self);

@@ -67,6 +67,11 @@ class WindowTest(unittest.TestCase):
         for name in "Iτσ":
             program.find("slider", name)
 
+        self.assertIn("arrow keys", program.find("image", "Phase plane").description)
+        for role in "slider", "image", "text", "combo box", "push button":
+            nameless = [node for node in program.nodes(role) if node.name[:3] in ("", "Gtk")]
+            self.assertEqual([n.name for n in nameless if n.parent.getRoleName() != "combo box"], [])
+
         weight = program.find("slider", "w")
         self.assertEqual(value_of(weight), -0.1)
         program.drag(weight, (0.1, 0.5), (0.9, 0.5))
