@@ -30,7 +30,7 @@ static double first_rate(const char *text)
 static void assert_contains(const char *text, const char *part)
 {
     if (!strstr(text, part))
-        g_error("“%s” lacks “%s”", text, part);
+        g_assert_cmpstr(text, ==, part);
 }
 
 static void assert_refused(const char *text, const char *expected)
@@ -38,8 +38,8 @@ static void assert_refused(const char *text, const char *expected)
     g_autoptr(GError) error = NULL;
     g_autoptr(SxModel) model = read_in(text, NULL, &error);
 
-    if (model)
-        g_error("“%.200s” was accepted", text);
+    g_test_message("%.60s", text);
+    g_assert_null(model);
     assert_contains(error->message, expected);
 }
 
@@ -60,6 +60,9 @@ static void test_meaning(void)
         {"x'=x\ninit x=1\nx(0)=2", 2},
         {"x'=a1+a2+a3\npar a[3..1]=[2*j+1]", 15},
         {"x'=entry(w,2)+w(.25)\ntable w % 3 0 1 4*t^2", 4.5},
+        {"x'=a1+a2\npar a[1...2]=4\naux Ca[uM]=x", 8},
+        {"par g=2 [mS/cm2]\nx'=g", 2, "is not a name"},
+        {"x'=1\n@ bound=10,000", 1, "has no value"},
         {"x'=2^3^2", 64, "(2^3)^2"},
         {"x'=1+1<3", 2, "1+(1<3)"},
         {"x'=exp(2*3>4)", 1, "as 2*(3>4);"},

@@ -21,8 +21,7 @@ static void list_parameters(SxOdeBuilder *builder)
         if (own ? own->kind == SX_ODE_PARAMETER : !sx_name_equal(*name, "t"))
             g_hash_table_insert(builder->parameters, g_strdup(*name), GSIZE_TO_POINTER(count));
     }
-    SX_ODE_EACH(own, program->declarations)
-    {
+    SX_ODE_EACH (own, program->declarations) {
         if (own->kind == SX_ODE_PARAMETER &&
             !g_hash_table_contains(builder->parameters, own->name)) {
             g_strv_builder_add(names, own->name);
@@ -132,8 +131,7 @@ static void bind_noise(SxOdeBuilder *builder)
 {
     SxGraph *graph = builder->graph;
 
-    SX_ODE_EACH(wiener, builder->program->declarations)
-    {
+    SX_ODE_EACH (wiener, builder->program->declarations) {
         if (wiener->kind == SX_ODE_WIENER) {
             SxNode root =
                 sx_graph_unary(graph, SX_OP_SQRT, sx_graph_input(graph, SX_INPUT_STEP, 0));
@@ -203,8 +201,8 @@ static size_t count_kind(const SxOdeProgram *program, SxOdeKind kind)
 {
     size_t count = 0;
 
-    SX_ODE_EACH(declaration, program->declarations)
-    count += declaration->kind == kind;
+    SX_ODE_EACH (declaration, program->declarations)
+        count += declaration->kind == kind;
     return count;
 }
 
@@ -226,10 +224,11 @@ static bool lower_equations(SxOdeBuilder *builder)
 
     /* Quantities go first, so that a long chain of them is never entered from its far end. */
     for (int pass = 0; pass < 2; pass++)
-        SX_ODE_EACH(declaration, program->declarations)
-    if ((declaration->kind == SX_ODE_FIXED || declaration->kind == SX_ODE_DERIVED) == (pass == 0) &&
-        !lower_declaration(builder, declaration, &n_aux))
-        return false;
+        SX_ODE_EACH (declaration, program->declarations)
+            if ((declaration->kind == SX_ODE_FIXED || declaration->kind == SX_ODE_DERIVED) ==
+                    (pass == 0) &&
+                !lower_declaration(builder, declaration, &n_aux))
+                return false;
 
     /* What only unused definitions draw or delay is not part of the model. */
     SxEquations used = *equations;
@@ -299,7 +298,8 @@ static bool build(SxOdeProgram *program, SxModel *model, bool *deferred, GError 
     SxHost host = {sx_ode_draw, delay, defer, &builder};
 
     list_names(&builder);
-    g_autoptr(SxLowering) running = builder.running = sx_ode_new_lowering(&builder, &host);
+    g_autoptr(SxLowering) running = sx_ode_new_lowering(&builder, &host);
+    builder.running = running;
     bool lowered = lower_equations(&builder);
     if (deferred && (*deferred = builder.deferred))
         return lowered;

@@ -139,13 +139,15 @@ static bool read_whole(SxSpan *span, long *number)
     return length > first_digit;
 }
 
-/* Reads "FIRST..LAST". */
+/* Reads "FIRST..LAST", in which XPPAUT takes any number of dots. */
 static bool read_range(SxSpan inside, Range *range)
 {
     inside = sx_span_trim(inside);
     if (!read_whole(&inside, &range->first) || !sx_span_has_prefix(inside, ".."))
         return false;
-    inside = sx_span_trim(sx_span_from(inside, 2));
+    while (sx_span_at(inside, 0) == '.')
+        inside = sx_span_from(inside, 1);
+    inside = sx_span_trim(inside);
     return read_whole(&inside, &range->last) && inside.length == 0;
 }
 
@@ -231,6 +233,14 @@ static bool expand(Reader *reader, SxSpan code, const Range *array, long k, Buff
 
     buffer_cut(expanded, 0);
     for (SxSpan before, inside; take_brackets(&code, &before, &inside);) {
+        /* A word in brackets is a unit or part of a heading, as in "aux Ca[uM]=c". */
+        char first = g_ascii_tolower(sx_span_at(inside, 0));
+        if (g_ascii_isalpha(first) && first != 'j') {
+            buffer_append(expanded,
+                          (SxSpan){before.text, before.places, before.length + inside.length + 2});
+            continue;
+        }
+
         if (read_range(inside, &range))
             value = range_item(range, k);
         else if (!read_subscript(inside, array ? &j : NULL, &value))

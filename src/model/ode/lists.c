@@ -156,7 +156,10 @@ void sx_ode_parse_comment_values(SxOdeProgram *program, SxOdeKind kind, SxSpan c
 bool sx_ode_parse_options(SxOdeProgram *program, GPtrArray **options, SxSpan list, GError **error)
 {
     for (Item item; take_item(&list, &item);) {
-        if (!check_decimal_comma(&item, list, error))
+        g_autofree char *name = sx_span_dup(item.name);
+        bool matters = options != &program->declarations || sx_ode_option_matters(name);
+
+        if (matters && !check_decimal_comma(&item, list, error))
             return false;
         if (item.value.length == 0) {
             sx_ode_warn(program, item.name.places[0], _("“%.*s” has no value, and is ignored"),

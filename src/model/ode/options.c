@@ -60,6 +60,11 @@ static Setting classify(const char *name)
     return UNKNOWN;
 }
 
+bool sx_ode_option_matters(const char *name)
+{
+    return classify(name) < N_SETTINGS;
+}
+
 const SxOdeDeclaration *sx_ode_find_option(const SxOdeProgram *program, const char *prefix)
 {
     const SxOdeDeclaration *found = NULL;

@@ -104,10 +104,12 @@ SxSyntax *sx_ode_parse_expression(SxOdeProgram *program, SxSpan span, GError **e
 bool sx_ode_is_literal(const SxSyntax *syntax, double *value);
 
 /* Runs through the declarations in a list, which may be NULL. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `item` is declared here. */
 #define SX_ODE_EACH(item, list)                                                              \
     for (SxOdeDeclaration * item, **item##_at = (list) ? (void *)(list)->pdata : NULL,       \
                                   **item##_end = item##_at ? item##_at + (list)->len : NULL; \
          item##_at != item##_end && (item = *item##_at); item##_at++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* lines.c */
 
@@ -145,7 +147,7 @@ bool sx_ode_parse_table(SxOdeProgram *program, SxSpan rest, GError **error);
 
 /* The text of a file that is embedded in the spec, or lies in or below the model's folder. It
  * lasts as long as the program. */
-const char *sx_ode_load_file(SxOdeProgram *program, SxSpan name, GError **error);
+const char *sx_ode_load_file(SxOdeProgram *program, SxSpan span, GError **error);
 
 /* special.c */
 
@@ -174,6 +176,8 @@ bool sx_ode_freeze(SxOdeProgram *program, const SxSyntax *syntax);
 void sx_ode_check_order(SxOdeProgram *program);
 
 /* options.c */
+
+bool sx_ode_option_matters(const char *name);
 
 /* The last `@` option whose name starts with `prefix`, or NULL. */
 const SxOdeDeclaration *sx_ode_find_option(const SxOdeProgram *program, const char *prefix);
