@@ -44,6 +44,7 @@ static void run(const SxRunner *runner, const SxValue *document, const char *jso
     g_autoptr(SxResult) result = sx_study_run(runner, document, spec, NULL, &error);
 
     g_assert_no_error(error);
+    g_assert_nonnull(result);
 }
 
 static double time_quick(const SxRunner *runner, const SxValue *document, const char *json)
@@ -72,11 +73,12 @@ static double time_every_cell(const SxRunner *runner, const SxValue *document)
     g_autoptr(SxTask) task = sx_task_new(runner, document, NULL);
     SxEnsemble ensemble = {.count = (size_t)GRID * GRID};
     g_autofree double *states = ensemble.states = g_new(double, 2 * ensemble.count);
-    g_autofree SxOutcome *outcomes = ensemble.outcomes = g_new(SxOutcome, ensemble.count);
+    g_autofree SxOutcome *outcomes = g_new(SxOutcome, ensemble.count);
     SxPlane plane;
 
     g_assert_true(sx_task_plane(task, &plane) && sx_task_run_settings(task, &ensemble.settings));
     ensemble.system = plane.system;
+    ensemble.outcomes = outcomes;
     ensemble.settings.method = SX_METHOD_ADAPTIVE;
     ensemble.settings.relative = 1e-5;
     ensemble.settings.dt = (ensemble.settings.t_end - ensemble.settings.t_start) / 10;

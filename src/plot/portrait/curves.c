@@ -61,15 +61,23 @@ static SxStyle manifold_style(const SxTheme *theme, bool stable)
                   : (SxStyle){theme->muted, .width = 1.6, .dash = SX_DASH_DOTTED};
 }
 
-static void list_manifolds(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
+/* Lists the curves that `key` calls stable or otherwise, under the first or the second label. */
+static void list_by_stability(const SxLayer *layer, const SxTheme *theme, SxLegend *legend,
+                              const char *key, SxStyle (*style)(const SxTheme *, bool),
+                              const char *const *labels)
 {
-    Curves curves = read_curves(layer, "kind");
+    Curves curves = read_curves(layer, key);
 
     for (size_t row = 0; row < curves.count; row = sx_result_series_end(layer->result, row)) {
         bool stable = is_stable(&curves, row);
-        sx_legend_add(legend, manifold_style(theme, stable),
-                      stable ? _("Separatrix") : _("Unstable manifold"));
+        sx_legend_add(legend, style(theme, stable), labels[!stable]);
     }
+}
+
+static void list_manifolds(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
+{
+    list_by_stability(layer, theme, legend, "kind", manifold_style,
+                      (const char *[]){_("Separatrix"), _("Unstable manifold")});
 }
 
 /* One arrowhead on a branch, a little way from its saddle. */
@@ -116,13 +124,8 @@ static SxStyle cycle_style(const SxTheme *theme, bool stable)
 
 static void list_cycles(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
 {
-    Curves curves = read_curves(layer, "stability");
-
-    for (size_t row = 0; row < curves.count; row = sx_result_series_end(layer->result, row)) {
-        bool stable = is_stable(&curves, row);
-        sx_legend_add(legend, cycle_style(theme, stable),
-                      stable ? _("Stable cycle") : _("Unstable cycle"));
-    }
+    list_by_stability(layer, theme, legend, "stability", cycle_style,
+                      (const char *[]){_("Stable cycle"), _("Unstable cycle")});
 }
 
 static void draw_cycles(const SxLayer *layer, SxCanvas *canvas)

@@ -100,8 +100,9 @@ static void compute_batch(size_t index, void *data)
 {
     const Map *map = data;
     SxRegion region = map->portrait->region;
-    g_autoptr(SxSystem) system = region.system = sx_system_copy(region.system);
+    g_autoptr(SxSystem) system = sx_system_copy(region.system);
 
+    region.system = system;
     for (size_t k = index * BATCH; k < MIN((index + 1) * BATCH, map->queue->len); k++) {
         size_t cell = g_array_index(map->queue, size_t, k);
         double state[2];
@@ -166,7 +167,7 @@ static void plan(Map *map)
 {
     size_t step = map->stride;
     bool guessing = map->columns > ALWAYS_EXACT && map->columns > DENSE * step;
-    bool edges = map->columns <= 2 * DENSE * step; /* where a basin may reach in from outside */
+    bool edges = map->columns <= 2 * step * DENSE; /* where a basin may reach in from outside */
 
     for (size_t y = 0; y < map->rows; y += step) {
         for (size_t x = 0; x < map->columns; x += step) {

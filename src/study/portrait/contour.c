@@ -50,11 +50,11 @@ static bool is_within(double complex point, double margin)
 
 static void find_seeds(Tracer *tracer, const double *values)
 {
-    for (size_t line = 0; line < 2 * GRID; line++) {
+    for (size_t line = 0; line < 2 * (size_t)GRID; line++) {
         SxSample samples[GRID];
         for (size_t k = 0; k < GRID; k++) {
             size_t row = line < GRID ? line : k, column = line < GRID ? k : line - GRID;
-            samples[k] = (SxSample){CMPLX(sx_contour_grid(column), sx_contour_grid(row)),
+            samples[k] = (SxSample){sx_contour_grid(column) + sx_contour_grid(row) * I,
                                     values[row * GRID + column]};
         }
         sx_zeros_along(tracer->surface, samples, GRID, tracer->seeds);
@@ -177,7 +177,7 @@ static double complex cut(const Tracer *tracer, double complex inside, double co
 
 static void add_point(GArray *curve, double complex point)
 {
-    point = CMPLX(CLAMP(creal(point), 0, 1), CLAMP(cimag(point), 0, 1));
+    point = CLAMP(creal(point), 0, 1) + CLAMP(cimag(point), 0, 1) * I;
     g_array_append_val(curve, point);
 }
 

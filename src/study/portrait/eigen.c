@@ -24,7 +24,7 @@ static void planar_values(const double *m, double complex *values)
     double discriminant = half_gap * half_gap + m[1] * m[2];
 
     if (discriminant < 0) {
-        values[0] = CMPLX(mean, sqrt(-discriminant));
+        values[0] = mean + sqrt(-discriminant) * I;
         values[1] = conj(values[0]);
         return;
     }
@@ -104,8 +104,8 @@ bool sx_eigen_solve(size_t n, const double *matrix, double complex *values, doub
         return true;
 
     for (size_t k = 0; k < n; k++)
-        values[k] = CMPLX(NAN, NAN);
+        values[k] = NAN + NAN * I;
     for (size_t i = 0; vectors && i < n * n; i++)
-        vectors[i] = CMPLX(NAN, NAN);
+        vectors[i] = NAN + NAN * I;
     return false;
 }

@@ -39,7 +39,7 @@ static double *sample_grid(const SxPortrait *portrait)
     for (size_t row = 0; row < GRID; row++) {
         for (size_t k = 0; k < GRID; k++) {
             double state[2];
-            locate(portrait, CMPLX(sx_contour_grid(k), sx_contour_grid(row)), state);
+            locate(portrait, sx_contour_grid(k) + sx_contour_grid(row) * I, state);
             x[k] = state[0];
             y[k] = state[1];
         }
@@ -81,7 +81,7 @@ static void remark(SxResult *result, const char *name, const double *values)
         sx_result_say(result, SX_MESSAGE_WARNING, _("%s′ is undefined throughout the view"), name);
     else if (n_zero + n_undefined == N_POINTS)
         sx_result_say(result, SX_MESSAGE_CAPTION, _("%s′ is zero throughout the view"), name);
-    else if (n_zero > 3 * GRID)
+    else if (n_zero > 3 * (size_t)GRID)
         sx_result_say(result, SX_MESSAGE_CAPTION,
                       _("%s′ is zero over an area, of which the outline is drawn"), name);
 }

@@ -130,7 +130,7 @@ static void scatter(SxSearch *search)
         scattered_point(search->newton->region, n, k, state);
         try_from(search, state, k % 16 == 0 && k < 64 ? SETTLING_STEPS : 0);
         if (search->roots->len > known)
-            wanted = MAX(wanted, MAX(PATIENCE * k, 4 * PATIENCE * known));
+            wanted = MAX(wanted, MAX(PATIENCE * k, 4 * known * PATIENCE));
     }
 }
 
