@@ -12,11 +12,10 @@ struct _SxCard {
     SxValue *controls; /* what the tools and buttons were last built from */
     GSimpleActionGroup *actions;
     guint progress_timer;
-    bool dominant;
 
     SxPlot *plot;
     GtkWidget *header, *heading, *reset, *work;
-    GtkLabel *title, *hint, *long_hint;
+    GtkLabel *title, *hint;
     GtkProgressBar *progress;
     GtkButton *enlarge;
     GtkMenuButton *menu;

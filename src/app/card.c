@@ -144,8 +144,7 @@ static void update_texts(SxCard *self)
         _("The arrow keys move a pointer, Enter presses with it, and Delete removes."), NULL);
 
     sx_label_show(self->title, title);
-    sx_label_show(self->hint, self->dominant ? NULL : hint);
-    sx_label_show(self->long_hint, self->dominant ? hint : NULL);
+    sx_label_show(self->hint, hint);
     gtk_widget_set_tooltip_text(GTK_WIDGET(self->title), plain_title);
     gtk_widget_set_tooltip_text(GTK_WIDGET(self->hint), plain_hint);
     sx_widget_set_label(self->plot, plain_title);
@@ -154,8 +153,7 @@ static void update_texts(SxCard *self)
 
 void sx_card_set_dominant(SxCard *self, bool dominant)
 {
-    self->dominant = dominant;
-    update_texts(self);
+    gtk_widget_set_hexpand(GTK_WIDGET(self->hint), !dominant);
 }
 
 static bool is_zoomed(SxCard *self)
@@ -289,7 +287,6 @@ static void sx_card_class_init(SxCardClass *class)
     gtk_widget_class_bind_template_child(widget_class, SxCard, heading);
     gtk_widget_class_bind_template_child(widget_class, SxCard, title);
     gtk_widget_class_bind_template_child(widget_class, SxCard, hint);
-    gtk_widget_class_bind_template_child(widget_class, SxCard, long_hint);
     gtk_widget_class_bind_template_child(widget_class, SxCard, work);
     gtk_widget_class_bind_template_child(widget_class, SxCard, progress);
     gtk_widget_class_bind_template_child(widget_class, SxCard, reset);

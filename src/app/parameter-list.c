@@ -133,6 +133,8 @@ static void plan_frozen(Planner *planner)
         model->n_variables <= 2 || !plan_group(planner, N_("Frozen variables"), true))
         return;
 
+    planner->n_listed = 0; /* many parameters must not crowd these out */
+
     const char *x = sx_value_string(planner->document, "axes/0", model->variables[0]);
     const char *y = sx_value_string(planner->document, "axes/1", model->variables[1]);
     for (size_t i = 0; i < model->n_variables; i++)

@@ -177,6 +177,10 @@ static void load(GTask *task, gpointer workspace, gpointer data, GCancellable *c
     else
         opening->document = sx_document_read(opening->text, NULL, models, &error);
 
+    if (opening->file && error && error->domain == SX_ERROR) {
+        g_autofree char *name = g_file_get_parse_name(opening->file);
+        g_prefix_error(&error, error->code == SX_ERROR_SOURCE ? "%s:" : "%s: ", name);
+    }
     if (opening->mendable && g_error_matches(error, SX_ERROR, SX_ERROR_SOURCE) &&
         (opening->document = read_as_it_is(opening->file, models))) {
         g_printerr("%s\n", error->message);

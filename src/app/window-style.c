@@ -1,6 +1,7 @@
 /* How the window follows the desktop's looks. */
 #include "app/window-private.h"
 
+#define USUAL_POINTS 11
 #define USUAL_DPI (96 * 1024) /* as GtkSettings counts */
 
 /* The pictures take the desktop's colours, font and size of text, and the cards take their paper.
@@ -24,7 +25,10 @@ void sx_window_update_theme(SxWindow *self)
     g_autoptr(PangoFontDescription) font = pango_font_description_from_string(font_name);
     if (pango_font_description_get_family(font))
         theme.font = g_intern_string(pango_font_description_get_family(font));
-    theme.scale *= self->magnification * CLAMP((double)dpi / USUAL_DPI, 1, 3);
+
+    double points = (double)pango_font_description_get_size(font) / PANGO_SCALE;
+    double text_scale = fmax(points / USUAL_POINTS, 1) * dpi / USUAL_DPI;
+    theme.scale *= self->magnification * CLAMP(text_scale, 1, 3);
     gtk_css_provider_load_from_data(self->paper, css, -1);
     sx_workspace_set_theme(self->workspace, theme);
 }

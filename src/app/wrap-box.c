@@ -1,4 +1,4 @@
-/* Measuring and allocating are the same walk over the children. All lines are of one height. */
+/* Measuring and allocating are the same walk over the children. */
 #include "app/wrap-box.h"
 
 #include "app/widgets.h"
@@ -28,35 +28,43 @@ static GtkWidget *next(GtkWidget *child)
     return visible_from(gtk_widget_get_next_sibling(child));
 }
 
-static int line_height(GtkWidget *box)
+static int natural_height(GtkWidget *child)
 {
-    int height = 0, natural;
+    int natural;
 
-    for (GtkWidget *child = first(box); child; child = next(child)) {
-        gtk_widget_measure(child, GTK_ORIENTATION_VERTICAL, -1, NULL, &natural, NULL, NULL);
-        height = MAX(height, natural);
-    }
-    return height;
+    gtk_widget_measure(child, GTK_ORIENTATION_VERTICAL, -1, NULL, &natural, NULL, NULL);
+    return natural;
+}
+
+/* The width of a child that starts at `x`, or 0 if it belongs on the next line. */
+static int width_at(GtkWidget *child, int x, int width)
+{
+    bool expands = gtk_widget_get_hexpand(child);
+    int least, natural;
+
+    gtk_widget_measure(child, GTK_ORIENTATION_HORIZONTAL, -1, &least, &natural, NULL, NULL);
+    if (x > 0 && x + (expands ? least : natural) > width)
+        return 0;
+    return MAX(MAX(least, 1), expands ? width - x : MIN(natural, width));
 }
 
 /* Returns the height that the children take. */
 static int flow(GtkWidget *box, int width, bool place)
 {
-    GtkAllocation cell = {.height = line_height(box)};
-    int least, natural;
+    GtkAllocation cell = {0};
 
-    for (GtkWidget *child = first(box); child; child = next(child)) {
-        bool expands = gtk_widget_get_hexpand(child);
-
-        gtk_widget_measure(child, GTK_ORIENTATION_HORIZONTAL, -1, &least, &natural, NULL, NULL);
-        if (cell.x > 0 && cell.x + (expands ? least : natural) > width) {
-            cell.x = 0;
-            cell.y += cell.height + GAP;
+    for (GtkWidget *start = first(box), *end; start; start = end) {
+        cell.y += cell.height > 0 ? cell.height + GAP : 0;
+        cell.height = cell.x = 0;
+        for (end = start; end && (cell.width = width_at(end, cell.x, width)); end = next(end)) {
+            cell.height = MAX(cell.height, natural_height(end));
+            cell.x += cell.width + GAP;
         }
-        cell.width = MAX(least, expands ? width - cell.x : MIN(natural, width));
-        if (place)
-            gtk_widget_size_allocate(child, &cell, -1);
-        cell.x += cell.width + GAP;
+        for (cell.x = 0; place && start != end; start = next(start)) {
+            cell.width = width_at(start, cell.x, width);
+            gtk_widget_size_allocate(start, &cell, -1);
+            cell.x += cell.width + GAP;
+        }
     }
     return cell.y + cell.height;
 }

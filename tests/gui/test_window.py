@@ -121,7 +121,7 @@ class WindowTest(unittest.TestCase):
         model.write_text(PITCHFORK.replace("= -y", "= y"), "utf-8")
         self.expect_equilibria(program, saddles=1, stable=0)
 
-        xdotool("key", "ctrl+e", "sleep", 0.3, "key", "ctrl+End", "type", "par b=2\n")
+        xdotool("key", "ctrl+e", "sleep", 0.3, "key", "ctrl+End", "type", "par b=2")
         self.assertEqual(value_of(program.find("slider", "b")), 2)
 
     def test_recovery_and_closing(self) -> None:
