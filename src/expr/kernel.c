@@ -151,10 +151,10 @@ static void call(const SxTape *tape, const SxInstruction *at, uint64_t seed, SxR
         Vector *out = (Vector *)&registers[at->out];                                \
         _Pragma("GCC unroll 8")                                                     \
         for (int i = 0; i < VECTORS; i++) {                                         \
-            G_GNUC_UNUSED Vector a = KEPT && (fresh) & SX_FRESH_A ? latest[i] : as[i]; \
-            G_GNUC_UNUSED Vector b = KEPT && (fresh) & SX_FRESH_B ? latest[i] : bs[i]; \
-            G_GNUC_UNUSED Vector c = KEPT && (fresh) & SX_FRESH_C ? latest[i] : cs[i]; \
-            out[i] = latest[KEPT ? i : 0] = (value);                        \
+            G_GNUC_UNUSED Vector a = KEPT > 0 && (fresh) & SX_FRESH_A ? latest[i] : as[i]; \
+            G_GNUC_UNUSED Vector b = KEPT > 0 && (fresh) & SX_FRESH_B ? latest[i] : bs[i]; \
+            G_GNUC_UNUSED Vector c = KEPT > 0 && (fresh) & SX_FRESH_C ? latest[i] : cs[i]; \
+            out[i] = latest[KEPT > 0 ? i : 0] = (value);                        \
         }                                                                           \
         goto *labels[(++at)->entry];                                                \
     }
@@ -172,7 +172,7 @@ static void run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
     ARITHMETIC(ENTRIES)
     SX_FUSED(FUSED_ENTRIES)
     OTHER_INLINE_OPS(PLAIN_ENTRY)
-general:
+general_PLAIN:
     call(tape, at, seed, registers, (count + WIDTH - 1) / WIDTH);
 #pragma GCC unroll 8
     for (int i = 0; i < KEPT; i++)

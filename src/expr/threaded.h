@@ -30,12 +30,12 @@
 #define FUSED_LABELS(name, ...) LABELS(SX_CODE_##name, name)
 
 /* For an operation that always reads its operands from memory. */
-#define PLAIN_ENTRY(name, value) ENTRY(name, SX_FRESH_NONE, value)
+#define PLAIN_ENTRY(name, value) ENTRY(name##_PLAIN, SX_FRESH_NONE, value)
 #define PLAIN_LABELS(name, value) \
-    [SX_OP_##name * SX_N_FRESH ... (SX_OP_##name + 1) * SX_N_FRESH - 1] = &&name,
+    [SX_OP_##name * SX_N_FRESH ... (SX_OP_##name + 1) * SX_N_FRESH - 1] = &&name##_PLAIN,
 
 #define COMMON_LABELS                                 \
-    [0 ... SX_CODE_END * SX_N_FRESH - 1] = &&general, \
+    [0 ... SX_CODE_END * SX_N_FRESH - 1] = &&general_PLAIN, \
     [SX_CODE_END * SX_N_FRESH] = &&end,               \
     SX_FUSED(FUSED_LABELS)
 

@@ -4,8 +4,8 @@
 #include "model/stages.h"
 
 typedef struct {
-    gsize compiled; /* for g_once_init_enter() */
-    SxTape *tape;
+    gsize compiled;       /* for g_once_init_enter() */
+    SxTape *_Atomic tape; /* atomic so that ThreadSanitizer, which cannot see into GLib, agrees */
 } Program;
 
 struct SxPrograms {

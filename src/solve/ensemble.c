@@ -5,6 +5,8 @@
 #include "expr/lanes.h"
 #include "solve/member.h"
 
+#include <stdatomic.h>
+
 /* Rows times variables times members. Less than this is done before another thread has started. */
 #define WORTH_A_THREAD 1e5
 
@@ -15,8 +17,9 @@ enum {
 typedef struct {
     const SxEnsemble *ensemble;
     GCancellable *cancellable;
-    size_t width;      /* members in each piece, if they run in lanes; else 0 */
-    GAsyncQueue *idle; /* of SxSystem: copies that no thread is using */
+    size_t width; /* members in each piece, if they run in lanes; else 0 */
+    size_t threads;
+    SxSystem *_Atomic *idle; /* a place for each thread: copies that none is using, or NULL */
 } Job;
 
 size_t sx_member_trial(const SxEnsemble *ensemble, size_t index)
@@ -117,21 +120,36 @@ static SxOutcome run_alone(const Job *job, SxSystem *system, size_t index)
     return outcome;
 }
 
+/* A copy may be costly, as a network's is, so each serves many pieces. */
+static SxSystem *borrow_system(const Job *job)
+{
+    SxSystem *system = NULL;
+
+    for (size_t i = 0; !system && i < job->threads; i++)
+        system = atomic_exchange(&job->idle[i], NULL);
+    return system ? system : sx_system_copy(job->ensemble->system);
+}
+
+static void return_system(const Job *job, SxSystem *system)
+{
+    for (size_t i = 0; system && i < job->threads; i++)
+        system = atomic_exchange(&job->idle[i], system);
+    sx_system_free(system);
+}
+
 static void run_piece(size_t piece, void *data)
 {
     const Job *job = data;
     const SxEnsemble *ensemble = job->ensemble;
-    SxSystem *system = g_async_queue_try_pop(job->idle);
+    SxSystem *system = borrow_system(job);
     size_t first = piece * job->width;
 
-    if (!system)
-        system = sx_system_copy(ensemble->system);
     if (job->width)
         sx_batch_run(ensemble, system, first, MIN(job->width, ensemble->count - first),
                      job->cancellable);
     else
         ensemble->outcomes[piece] = run_alone(job, system, piece);
-    g_async_queue_push(job->idle, system);
+    return_system(job, system);
 }
 
 static bool is_brief(const SxEnsemble *ensemble)
@@ -148,22 +166,29 @@ static bool is_brief(const SxEnsemble *ensemble)
 
 bool sx_ensemble_run(const SxEnsemble *ensemble, SxWork work)
 {
-    g_autoptr(GAsyncQueue) idle = g_async_queue_new_full((GDestroyNotify)sx_system_free);
     SxEnsemble plain = *ensemble;
-    Job job = {&plain, work.cancellable, 0, idle};
     size_t pieces = ensemble->count;
+
+    if (is_brief(ensemble))
+        work.threads = 1;
+    Job job = {&plain, work.cancellable,
+               .threads = work.threads ? work.threads : g_get_num_processors()};
+    job.threads = MIN(job.threads, ensemble->count);
+    job.idle = g_malloc0_n(job.threads, sizeof *job.idle);
 
     for (size_t k = 0; k < ensemble->count; k++)
         ensemble->outcomes[k] = (SxOutcome){SX_RUN_STOPPED, ensemble->settings.t_start, SX_NONE};
-    if (is_brief(ensemble))
-        work.threads = 1;
     if (sx_batch_is_possible(ensemble)) {
-        size_t threads = work.threads ? work.threads : g_get_num_processors();
-        size_t vectors = (ensemble->count - 1) / (threads * LANE_MULTIPLE) + 1;
+        size_t vectors = (ensemble->count - 1) / (job.threads * LANE_MULTIPLE) + 1;
 
         plain.settings.noiseless = plain.settings.noiseless || all_are_quiet(ensemble);
         job.width = MIN(vectors * LANE_MULTIPLE, SX_LANES);
         pieces = (ensemble->count - 1) / job.width + 1;
     }
-    return sx_parallel_for(work, pieces, run_piece, &job);
+
+    bool finished = sx_parallel_for(work, pieces, run_piece, &job);
+    for (size_t i = 0; i < job.threads; i++)
+        sx_system_free(job.idle[i]);
+    g_free((void *)job.idle);
+    return finished;
 }

@@ -179,10 +179,10 @@ SxMachine *sx_fixed_machine(SxRun *run, double h);
 
 /* adaptive.c */
 
-void sx_adaptive_free(SxAdaptive *adaptive);
+void sx_adaptive_free(SxAdaptive *self);
 
 /* Forgets what earlier steps have taught, before another trial. */
-void sx_adaptive_forget(SxAdaptive *adaptive);
+void sx_adaptive_forget(SxAdaptive *self);
 
 /* The longest step that will not stride over an input. */
 double sx_adaptive_longest_step(const SxRun *run);

@@ -97,7 +97,7 @@ def present(name: str, found: object) -> bool:
 
 def single_runs() -> list[bool]:
     heading("One run; its last state")
-    by_c = by_hand(["-DWIDTH=1"], 1, 10, 10, 2_000_000)
+    by_c = by_hand([], 1, 10, 10, 2_000_000)
     verdicts = [compare("hodgkin-huxley, hand-written C", separatrix_run(NEURON_MODEL), by_c, 1e-6)]
     if present("XPPAUT", shutil.which("xppaut")):
         # XPPAUT prints single precision.

@@ -327,17 +327,17 @@ static void test_order(void)
     }
 }
 
-/* With an explicit method alone, each of these would stall. The values are from Hairer and Wanner's
- * test set, and from theory. */
+/* With an explicit method alone, each of these would stall. The values are SciPy's (Radau), and
+ * from theory. */
 static void test_stiff_models(const void *data)
 {
     Method method = *(const Method *)data;
 
     method.dt = 1e9;
     assert_ends("a'=-.04*a+1e4*b*c|b'=.04*a-1e4*b*c-3e7*b^2|c'=3e7*b^2|init a=1", &method, 1e11,
-                2.083340149701255e-8, 1e-9);
+                2.08334e-8, 1e-9);
     method.dt = 0.01;
-    assert_ends("x'=y|y'=((1-x^2)*y-x)/1e-6|init x=2", &method, 2, 1.706167732170483, 1e-4);
+    assert_ends("x'=y|y'=((1-x^2)*y-x)/1e-6|init x=2", &method, 2, 1.706168, 1e-4);
     assert_ends("par tau=1e-12|x'=(heav(t-1)-x)/tau|init x=5", &method, 2, 1, 1e-6);
 
     g_auto(Trace) trace = run("x'=-1e9*(x-sin(t))+cos(t)", &method, 10);

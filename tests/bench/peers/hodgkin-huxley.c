@@ -1,12 +1,16 @@
 /* The benchmark's neuron as one would write it by hand: classical RK4 at dt = 0.01 ms.
  *
- * With -DWIDTH=1 it prints the last state of one cell. With -DWIDTH=4 and AVX2 it prints the spike
+ * It prints the last state of one cell. With -DWIDTH=4 and AVX2 it prints the spike
  * count of each of many cells, four to a vector, with glibc's vector exponential.
  *
  * Usage: hodgkin-huxley CELLS LOWEST-CURRENT HIGHEST-CURRENT STEPS */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#ifndef WIDTH
+#define WIDTH 1
+#endif
 
 #if WIDTH == 1
 typedef double Value;
