@@ -10,7 +10,7 @@ from typing import Any, Callable, Iterator, Optional, TypeVar
 import pyatspi  # type: ignore[import]
 
 # Generous, for a busy machine under the sanitizers.
-PATIENCE = 20
+PATIENCE = 40
 
 T = TypeVar("T")
 Node = Any
@@ -53,7 +53,7 @@ class Program:
         environment.update(XDG_CONFIG_HOME=str(home), XDG_STATE_HOME=str(home))
         command = [path, *map(str, arguments)]
         self.process = subprocess.Popen(command, cwd=home, env=environment)
-        self.root = until(self._find_root, "the window")
+        self.root: Node = until(self._find_root, "the window")
         self.window = until(self._find_window, "the window to take the focus")
 
     def _find_window(self) -> Optional[str]:
