@@ -49,7 +49,6 @@ pango_dep = dependency('pangocairo')
 m_dep = cc.find_library('m', required: false)
 
 includes = include_directories('.', 'src')
-list_files = [python, files('build-aux/list-files.py')]
 make_registry = [python, files('build-aux/make-registry.py'), '@OUTPUT@']
 
 subdir('po')

@@ -23,8 +23,8 @@ def readable_text(value: object, path: tuple[str, ...]) -> Iterator[str]:
         for item in value:
             yield from readable_text(item, path)
     elif isinstance(value, str) and path[-1] in READABLE:
-        # "text" is also a model's equations, and the name of a column.
-        if path[-1] != "text" or path == ("tour", "text"):
+        # Elsewhere these two hold equations, or the name of a column or a study.
+        if path[-1] not in ("text", "source") or path in (("tour", "text"), ("notes", "source")):
             yield value
 
 

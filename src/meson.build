@@ -1,3 +1,5 @@
+glib_pch = '../pch/glib-pch.h'
+
 # Each folder is a library that links only against those above it.
 subdir('base')
 subdir('expr')

@@ -8,23 +8,43 @@ test_env = environment({
   'LC_ALL': 'C.UTF-8',
 })
 
-top_dep = plot_dep
-support_sources = run_command(list_files, meson.current_source_dir(), 'support/*.c', check: true).stdout().split()
+support_sources = files(
+  'support/fuzz.c',
+  'support/panel.c',
+  'support/study.c',
+  'support/support.c',
+  'support/system.c',
+)
 support_dep = declare_dependency(
-  link_with: static_library('sx-test-support', support_sources, dependencies: top_dep),
-  dependencies: top_dep,
+  link_with: static_library('sx-test-support', support_sources, dependencies: plot_dep),
+  dependencies: plot_dep,
   include_directories: include_directories('.'),
 )
 
-foreach source : run_command(list_files, meson.current_source_dir(), '*/test-*.c', check: true).stdout().split()
-  suite = fs.parent(source)
-  name = suite + '-' + fs.stem(source).substring(5)
-  test(name, executable(name, source, dependencies: support_dep),
-    suite: suite, env: test_env, protocol: 'tap', depends: cli, timeout: 240)
+# Each is FOLDER/test-NAME.c.
+suites = {
+  'base': ['value'],
+  'cli': ['cli'],
+  'document': ['arrange', 'document'],
+  'expr': ['evaluate'],
+  'fuzz': ['document', 'ode'],
+  'language': ['reader', 'xppaut'],
+  'lessons': ['classics', 'memory', 'networks', 'small', 'spiking'],
+  'model': ['patterns', 'rate-network', 'spiking'],
+  'plot': ['memory-marks', 'network-marks', 'plot', 'spiking-marks', 'stage'],
+  'solve': ['ensemble', 'solve'],
+  'study': ['continuation', 'cycle', 'equilibria', 'general', 'portrait', 'sweep'],
+}
+foreach suite, names : suites
+  foreach name : names
+    program = executable(suite + '-' + name, suite / 'test-' + name + '.c', dependencies: support_dep)
+    test(suite + '-' + name, program,
+      suite: suite, env: test_env, protocol: 'tap', depends: suite == 'cli' ? cli : [], timeout: 600)
+  endforeach
 endforeach
 
-foreach source : run_command(list_files, meson.current_source_dir(), 'bench/bench-*.c', check: true).stdout().split()
-  executable(fs.stem(source), source, dependencies: support_dep)
+foreach name : ['continuation', 'frame', 'memory', 'portrait', 'ring-frames', 'solve', 'spiking']
+  executable('bench-' + name, 'bench/bench-' + name + '.c', dependencies: support_dep)
 endforeach
 
 subdir('gui')

@@ -1,7 +1,20 @@
-ui_files = []
-foreach pattern : ['**/*.ui', '**/*.css', '**/*.svg', '**/*.lang']
-  ui_files += run_command(list_files, meson.current_source_dir(), pattern, check: true).stdout().split()
-endforeach
+ui_files = [
+  'card.ui',
+  'editor.ui',
+  'lectern.ui',
+  'notes.ui',
+  'run-settings.ui',
+  'slider-range.ui',
+  'slider.ui',
+  'style-hc.css',
+  'style.css',
+  'transport.ui',
+  'window.ui',
+  'icons/scalable/actions/sx-bifurcation-symbolic.svg',
+  'icons/scalable/actions/sx-speed-symbolic.svg',
+  'icons/scalable/actions/sx-sweep-symbolic.svg',
+  'icons/scalable/apps/org.separatrix.Separatrix.svg',
+]
 
 ui_resources = gnome.compile_resources(
   'ui-resources',

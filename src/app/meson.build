@@ -11,15 +11,58 @@ app_args = [
   '-DADW_VERSION_MIN_REQUIRED=ADW_VERSION_1_2',
 ]
 
-app_sources = []
-foreach source : run_command(list_files, meson.current_source_dir(), '**/*.c', check: true).stdout().split()
-  if source != 'main.c'
-    app_sources += source
-  endif
-endforeach
+app_sources = files(
+  'application.c',
+  'board.c',
+  'card-actions.c',
+  'card.c',
+  'choice.c',
+  'dialogs.c',
+  'export.c',
+  'fact-list.c',
+  'field.c',
+  'lectern.c',
+  'lesson-list.c',
+  'maths-view.c',
+  'notes-view.c',
+  'parameter-list.c',
+  'playhead.c',
+  'plot-input.c',
+  'plot.c',
+  'preset-list.c',
+  'recovery.c',
+  'run-settings.c',
+  'settings.c',
+  'shortcuts.c',
+  'side-pane.c',
+  'slider-diagram.c',
+  'slider-sweep.c',
+  'slider.c',
+  'transport.c',
+  'view-tabs.c',
+  'widgets.c',
+  'window-actions.c',
+  'window-menus.c',
+  'window-open.c',
+  'window-present.c',
+  'window-save.c',
+  'window-style.c',
+  'window.c',
+  'workspace-results.c',
+  'workspace.c',
+  'wrap-box.c',
+  'editor/completion.c',
+  'editor/editor.c',
+  'editor/marks.c',
+  'editor/templates.c',
+)
 
 app_dep = declare_dependency(
-  link_whole: static_library('sx-app', app_sources, ui_resources, c_args: app_args, dependencies: app_deps),
+  link_whole: static_library('sx-app', app_sources, ui_resources,
+    c_args: app_args,
+    c_pch: '../pch/gtk-pch.h',
+    dependencies: app_deps,
+  ),
   compile_args: app_args,
   dependencies: app_deps,
 )

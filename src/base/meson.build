@@ -1,8 +1,20 @@
-base_sources = files(run_command(list_files, meson.current_source_dir(), '**/*.c', check: true).stdout().split())
+base_sources = files(
+  'base.c',
+  'json.c',
+  'number.c',
+  'parallel.c',
+  'text.c',
+  'value-edit.c',
+  'value.c',
+)
 
 base_deps = [gio_dep, gsl_dep, json_dep, m_dep]
 base_dep = declare_dependency(
-  link_with: static_library('sx-base', base_sources, dependencies: base_deps, include_directories: includes),
+  link_with: static_library('sx-base', base_sources,
+    c_pch: glib_pch,
+    dependencies: base_deps,
+    include_directories: includes,
+  ),
   dependencies: base_deps,
   include_directories: includes,
 )

@@ -1,4 +1,15 @@
-cli_sources = files(run_command(list_files, meson.current_source_dir(), '**/*.c', check: true).stdout().split())
+cli_sources = files(
+  'continuation.c',
+  'documents.c',
+  'export-ode.c',
+  'invocation.c',
+  'main.c',
+  'options.c',
+  'panels.c',
+  'portrait.c',
+  'run.c',
+  'sweep.c',
+)
 cli_sources += custom_target(
   input: cli_sources + files('meson.build'),
   output: 'registry.c',

@@ -1,4 +1,26 @@
-expr_sources = files(run_command(list_files, meson.current_source_dir(), '**/*.c', check: true).stdout().split())
+expr_sources = files(
+  'algebra.c',
+  'builtins.c',
+  'derivative.c',
+  'formula.c',
+  'graph.c',
+  'influence.c',
+  'interpreter.c',
+  'interval.c',
+  'jumps.c',
+  'kernel.c',
+  'lanes.c',
+  'limit.c',
+  'lowering.c',
+  'machine.c',
+  'op.c',
+  'parser.c',
+  'relax.c',
+  'scope.c',
+  'switches.c',
+  'syntax.c',
+  'tape.c',
+)
 
 expr_deps = [base_dep]
 expr_args = []
@@ -24,6 +46,7 @@ endif
 expr_dep = declare_dependency(
   link_with: static_library('sx-expr', expr_sources,
     c_args: expr_args,
+    c_pch: glib_pch,
     link_whole: kernels,
     dependencies: expr_deps,
     include_directories: includes,

@@ -1,8 +1,26 @@
-solve_sources = files(run_command(list_files, meson.current_source_dir(), '**/*.c', check: true).stdout().split())
+solve_sources = files(
+  'adaptive.c',
+  'batch-march.c',
+  'batch-race.c',
+  'batch.c',
+  'dense.c',
+  'ensemble.c',
+  'events.c',
+  'fixed.c',
+  'noise.c',
+  'past.c',
+  'run.c',
+  'settings.c',
+  'solve.c',
+)
 
 solve_deps = [model_dep]
 solve_dep = declare_dependency(
-  link_with: static_library('sx-solve', solve_sources, dependencies: solve_deps, include_directories: includes),
+  link_with: static_library('sx-solve', solve_sources,
+    c_pch: glib_pch,
+    dependencies: solve_deps,
+    include_directories: includes,
+  ),
   dependencies: solve_deps,
   include_directories: includes,
 )
