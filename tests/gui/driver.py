@@ -92,7 +92,7 @@ class Program:
     def point(self, node: Node, across: float = 0.5, down: float = 0.5) -> list[object]:
         """The words that move the mouse to a place in a widget of the main window."""
         component = node.queryComponent()
-        until(lambda: component.getExtents(pyatspi.WINDOW_COORDS).width, "a layout")
+        until(lambda: int(component.getExtents(pyatspi.WINDOW_COORDS).width), "a layout")
         box = component.getExtents(pyatspi.WINDOW_COORDS)
         x, y = round(box.x + across * box.width), round(box.y + down * box.height)
         return ["mousemove", "--window", self.window, x, y, "sleep", 0.02]

@@ -7,14 +7,24 @@ harness_dep = declare_dependency(
   include_directories: include_directories('.'),
 )
 
+# GLib leaks its first table of quarks on purpose. So leaks count from the program's own start.
+gui_env = test_env
+gui_env.append('ASAN_OPTIONS', 'start_deactivated=1:quarantine_size_mb=64')
+
 foreach name : ['lessons', 'monkey']
   program = executable('gui-' + name, name + '.c', dependencies: harness_dep, link_depends: gui_schema)
-  test('gui-' + name, desktop, args: program, suite: 'gui', env: test_env, protocol: 'tap', timeout: 600)
+  test('gui-' + name, desktop, args: program, suite: 'gui', env: gui_env, protocol: 'tap', timeout: 600)
 endforeach
 
 executable('bench-window', '../bench/window.c', dependencies: harness_dep, link_depends: gui_schema)
 
+# The program's warnings are made fatal by the driver. Those of pyatspi must not be.
+window_env = gui_env
+window_env.set('G_DEBUG', '')
+window_env.set('GTK_A11Y', 'atspi')
+window_env.set('MANAGER', '1')
+
 # Debian's pyatspi is for the system's own Python.
 test('gui-window', desktop,
   args: [find_program('/usr/bin/python3', 'python3').full_path(), '-B', files('test_window.py'), app],
-  suite: 'gui', env: {'MANAGER': '1', 'GTK_A11Y': 'atspi', 'LC_ALL': 'C.UTF-8', 'G_SLICE': 'always-malloc'}, timeout: 600)
+  suite: 'gui', env: window_env, timeout: 600)

@@ -165,7 +165,8 @@ static void fence_in(void)
     for (size_t i = 0; i < G_N_ELEMENTS(forbidden); i++)
         g_simple_action_set_enabled(
             G_SIMPLE_ACTION(g_action_map_lookup_action(actions, forbidden[i])), FALSE);
-    g_object_set(gtk_settings_get_default(), "gtk-decoration-layout", ":", NULL);
+    g_object_set(gtk_settings_get_default(), "gtk-decoration-layout", ":", "gtk-enable-animations",
+                 FALSE, NULL);
     pin_window();
     g_signal_connect(gtk_window_get_toplevels(), "items-changed", G_CALLBACK(on_toplevels_changed),
                      NULL);
