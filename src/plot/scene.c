@@ -26,7 +26,8 @@ SxScene *sx_scene_new(const SxValue *document, const char *id)
     scene->failures = g_ptr_array_new_with_free_func(g_free);
     scene->panel = sx_panel_expand(document, id, &error);
     if (!scene->panel) {
-        scene->panel = sx_value_new_object("id", sx_value_new_string(id), "title", sx_value_new_string(id), NULL);
+        scene->panel = sx_value_new_object("id", sx_value_new_string(id), "title",
+                                           sx_value_new_string(id), NULL);
         add_text(scene->failures, error->message);
     }
     scene->id = sx_value_string(scene->panel, "id", "");
@@ -101,7 +102,8 @@ static size_t first_alike(const SxScene *scene, size_t layer)
 static void compute_layer(SxScene *scene, const SxRunner *runner, size_t layer)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(SxResult) result = sx_study_run(runner, scene->document, study_of(scene, layer), NULL, &error);
+    g_autoptr(SxResult) result =
+        sx_study_run(runner, scene->document, study_of(scene, layer), NULL, &error);
 
     sx_scene_fill(scene, layer, result, error);
 }
@@ -153,20 +155,47 @@ SxResult *sx_scene_data(const SxScene *scene)
     return data;
 }
 
+/* Studies know only names. This gives each name that stands before " = " its symbol. */
+static char *with_symbols(const SxValue *document, const char *text)
+{
+    GString *out = g_string_new(NULL);
+
+    for (const char *equals; (equals = strstr(text, " = ")); text = equals + strlen(" = ")) {
+        const char *start = equals;
+        while (start > text && (g_ascii_isalnum(start[-1]) || start[-1] == '_'))
+            start--;
+
+        g_autofree char *name = g_strndup(start, (size_t)(equals - start));
+        bool whole = g_ascii_isalpha(*name) && (start == text || start[-1] == ' ');
+        g_autofree char *symbol = whole ? sx_name_symbol(document, name) : g_strdup(name);
+        g_string_append_printf(out, "%.*s%s = ", (int)(start - text), text, symbol);
+    }
+    return g_string_free(g_string_append(out, text), false);
+}
+
 void sx_scene_messages(const SxScene *scene, SxMessageKind kind, GPtrArray *texts)
 {
     for (size_t i = 0; i < scene->n_layers; i++) {
         const GArray *messages = scene->layers[i].result ? scene->layers[i].result->messages : NULL;
-        for (unsigned k = 0; messages && k < messages->len; k++)
-            if (g_array_index(messages, SxMessage, k).kind == kind)
-                add_text(texts, g_array_index(messages, SxMessage, k).text);
+        for (unsigned k = 0; messages && k < messages->len; k++) {
+            const SxMessage *message = &g_array_index(messages, SxMessage, k);
+            if (message->kind != kind)
+                continue;
+
+            /* A warning may quote the model's text, and also goes to a terminal. */
+            g_autofree char *text = kind == SX_MESSAGE_WARNING
+                                        ? g_strdup(message->text)
+                                        : with_symbols(scene->document, message->text);
+            add_text(texts, text);
+        }
     }
 }
 
 bool sx_scene_is_ambient(const SxScene *scene)
 {
     for (size_t i = 0; i < scene->n_layers; i++)
-        if (scene->layers[i].mark->ambient && sx_value_boolean(scene->layers[i].spec, "particles", true))
+        if (scene->layers[i].mark->ambient &&
+            sx_value_boolean(scene->layers[i].spec, "particles", true))
             return true;
     return false;
 }
@@ -181,12 +210,15 @@ void sx_scene_duration(const SxScene *scene, SxRange *span)
         if (layer->mark->duration && sx_layer_is_ready(layer))
             own = layer->mark->duration(layer);
         for (size_t row = 0; t && !layer->mark->duration && row < layer->result->n_rows; row++)
-            own = (SxRange){t[row] < own.low ? t[row] : own.low, t[row] > own.high ? t[row] : own.high};
+            own = (SxRange){t[row] < own.low ? t[row] : own.low,
+                            t[row] > own.high ? t[row] : own.high};
         *span = (SxRange){fmin(span->low, own.low), fmax(span->high, own.high)};
     }
 }
 
 double sx_scene_time_at(const SxScene *scene, double x)
 {
-    return sx_name_equal(sx_value_string(scene->panel, "x/of", ""), "t") ? sx_scale_invert(&scene->x, x) : NAN;
+    return sx_name_equal(sx_value_string(scene->panel, "x/of", ""), "t")
+               ? sx_scale_invert(&scene->x, x)
+               : NAN;
 }

@@ -2,6 +2,8 @@
 #include "harness.h"
 
 #include "app/editor/templates.h"
+#include "app/lectern.h"
+#include "app/slider.h"
 #include "document/catalogue.h"
 #include "document/panel.h"
 
@@ -92,6 +94,37 @@ static void test_templates(void)
     }
 }
 
+static bool holds_picture(gpointer clipboard)
+{
+    return gdk_content_formats_contain_mime_type(gdk_clipboard_get_formats(clipboard), "image/png");
+}
+
+static void test_presenting(void)
+{
+    g_autoptr(SxValue) old = NULL;
+
+    sx_harness_act(&harness, "revert", NULL);
+    sx_harness_open(&harness, "autapse");
+    sx_harness_act(&harness, "present", NULL);
+    check_panels("presenting");
+    g_assert_cmpfloat(sx_workspace_get_theme(harness.workspace)->scale, >, 1.2);
+
+    /* The only sliders on screen are the lectern's. */
+    SxSlider *slider = sx_harness_find(harness.window, SX_TYPE_SLIDER);
+    g_assert_nonnull(gtk_widget_get_ancestor(GTK_WIDGET(slider), SX_TYPE_LECTERN));
+    old = sx_workspace_draft(harness.workspace);
+    gtk_toggle_button_set_active(sx_harness_find(slider, GTK_TYPE_TOGGLE_BUTTON), TRUE);
+    sx_harness_wait(differs, old, "the sweep");
+    g_assert_cmpfloat(sx_value_number(document(), "parameters/w", 0), >, 0.04);
+
+    sx_harness_act(&harness, "step-down", NULL);
+    g_assert_cmpfloat(sx_workspace_get_theme(harness.workspace)->scale, ==, 1);
+    sx_harness_act(&harness, "export", "copy/phase-line");
+    sx_harness_wait(holds_picture, gtk_widget_get_clipboard(GTK_WIDGET(harness.window)),
+                    "the copy");
+    sx_harness_act(&harness, "revert", NULL);
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -103,6 +136,7 @@ int main(int argc, char **argv)
         g_autofree char *path = g_strconcat("/lesson/", id, NULL);
         g_test_add_data_func(path, id, test_lesson);
     }
+    g_test_add_func("/presenting", test_presenting);
     g_test_add_func("/templates", test_templates);
 
     sx_harness_start(&harness);
