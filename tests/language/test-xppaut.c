@@ -298,6 +298,9 @@ static void test_export(void)
     sx_test_patch(&neuron, "{`parameters`: {`I`: 20},"
                            " `run`: {`t_end`: 4, `dt`: 0.0078125, `method`: `rk4`}}");
     check_export(neuron, 1e-5);
+
+    g_autoptr(SxValue) adaptive = document_of("x'=1-x\ny'=x-y\n@ meth=qualrk,total=2,dt=0.25");
+    check_export(adaptive, 1e-5);
 }
 
 static void remove_scratch(void)

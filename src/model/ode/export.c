@@ -250,7 +250,7 @@ static void write_options(Writer *writer)
     static const char *const methods[] = {
         [SX_METHOD_EULER] = "euler",
         [SX_METHOD_RK4] = "rungekutta",
-        [SX_METHOD_ADAPTIVE] = "qualrk",
+        [SX_METHOD_ADAPTIVE] = "5dp", /* qualrk stalls on a state of zeros */
         [SX_METHOD_STIFF] = "cvode",
     };
     const SxRunSettings *run = &writer->export->run;
