@@ -1,6 +1,7 @@
 base_sources = files(
   'base.c',
   'json.c',
+  'number-exact.c',
   'number.c',
   'parallel.c',
   'text.c',

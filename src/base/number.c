@@ -1,18 +1,5 @@
 #include "base/number.h"
 
-SxNumberText sx_number_exact(double x)
-{
-    static const char *const formats[] = {"%.15g", "%.16g", "%.17g"};
-    SxNumberText number;
-
-    for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
-        g_ascii_formatd(number.text, sizeof number.text, formats[i], isnan(x) ? NAN : x);
-        if (g_ascii_strtod(number.text, NULL) == x)
-            break;
-    }
-    return number;
-}
-
 SxNumberText sx_number_short(double x, int digits)
 {
     SxNumberText plain;

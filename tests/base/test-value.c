@@ -53,6 +53,51 @@ static void test_numbers_survive_json(void)
     }
 }
 
+static void assert_printed_as_by_libc(double x)
+{
+    char expected[G_ASCII_DTOSTR_BUF_SIZE];
+    SxNumberText actual = sx_number_exact(x);
+
+    for (int digits = 15; digits <= 17; digits++) {
+        g_snprintf(expected, sizeof expected, "%.*g", digits, x);
+        if (strtod(expected, NULL) == x)
+            break;
+    }
+    g_assert_cmpstr(actual.text, ==, expected);
+    g_assert_cmpfloat(strtod(actual.text, NULL), ==, x);
+}
+
+static void assert_neighbourhood_printed(double x)
+{
+    assert_printed_as_by_libc(nextafter(x, 0));
+    assert_printed_as_by_libc(-x);
+    assert_printed_as_by_libc(nextafter(x, INFINITY));
+}
+
+static void test_exact_edges(void)
+{
+    for (int power = -1075; power <= 1024; power++)
+        assert_neighbourhood_printed(ldexp(1, power));
+    for (int power = -323; power <= 308; power++)
+        assert_neighbourhood_printed(pow(10, power));
+    g_assert_cmpstr(sx_number_exact(-NAN).text, ==, "nan");
+}
+
+/* Any bits, moderate sizes, multiples of a step, and short binary fractions, which make ties. */
+static void test_exact_at_random(void)
+{
+    for (uint64_t i = 0; i < (g_test_thorough() ? 1000000 : 10000); i++) {
+        uint64_t bits = sx_random_key(3, i);
+        double any;
+
+        memcpy(&any, &bits, sizeof any);
+        assert_printed_as_by_libc(isnan(any) ? 0 : any);
+        assert_printed_as_by_libc(pow(10, 30 * sx_random_uniform(4, i) - 10));
+        assert_printed_as_by_libc((double)i * 0.05);
+        assert_printed_as_by_libc(ldexp((double)(bits >> i % 53), -(int)(i % 31)));
+    }
+}
+
 static void test_json_mistakes(void)
 {
     g_autoptr(GError) error = NULL;
@@ -87,5 +132,7 @@ int main(int argc, char **argv)
     g_test_add_func("/json/numbers-survive", test_numbers_survive_json);
     g_test_add_func("/json/mistakes", test_json_mistakes);
     g_test_add_func("/number/text", test_number_text);
+    g_test_add_func("/number/exact-edges", test_exact_edges);
+    g_test_add_func("/number/exact-at-random", test_exact_at_random);
     return g_test_run();
 }
