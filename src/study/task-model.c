@@ -88,10 +88,13 @@ SxSystem *sx_task_system(SxTask *task, SxTimeMode mode)
     const SxModel *model = sx_task_model(task, mode);
 
     if (model && !task->systems[mode]) {
+        /* Read first, since it may fail the task, and the order of arguments is not fixed. */
+        uint64_t seed = sx_task_seed(task);
+
         for (char **name = task->parameters; *name; name++)
             sx_task_note_parameter(task, *name);
         task->systems[mode] = sx_system_new(model, sx_value_member(task->document, "parameters"),
-                                            sx_task_seed(task), sx_task_error(task));
+                                            seed, sx_task_error(task));
     }
     return task->systems[mode];
 }
@@ -109,8 +112,8 @@ bool sx_task_run_settings(SxTask *task, SxRunSettings *settings)
         .noiseless = sx_task_boolean(task, "run/noiseless", false),
         .frozen = sx_task_boolean(task, "run/frozen", false),
     };
-    return sx_method_parse(sx_task_string(task, "run/method", "rk4"), &settings->method,
-                           sx_task_error(task)) &&
+    const char *method = sx_task_string(task, "run/method", "rk4");
+    return sx_method_parse(method, &settings->method, sx_task_error(task)) &&
            sx_run_settings_check(settings, sx_task_error(task)) && sx_task_ok(task);
 }
 

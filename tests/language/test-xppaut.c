@@ -79,7 +79,8 @@ static void write_scratch(const char *name, const char *text)
 {
     g_autofree char *path = g_build_filename(scratch, name, NULL);
 
-    g_assert_true(g_file_set_contents_full(path, text, -1, G_FILE_SET_CONTENTS_NONE, 0600, NULL));
+    g_remove(path);
+    g_assert_true(g_file_set_contents(path, text, -1, NULL));
 }
 
 /* The largest difference between the two programs, relative where the numbers exceed 1. */

@@ -90,9 +90,10 @@ void sx_fuzz(const SxFuzzer *fuzzer)
     for (; seconds ? g_timer_elapsed(timer, NULL) < seconds : tried < fuzzer->count; tried++) {
         g_autoptr(GString) input = invent(fuzzer, random);
 
-        if (seconds)
-            g_file_set_contents_full("fuzz-input", input->str, (gssize)input->len,
-                                     G_FILE_SET_CONTENTS_NONE, 0644, NULL);
+        if (seconds) {
+            unlink("fuzz-input"); /* with nothing to replace, GLib does not wait for the disk */
+            g_file_set_contents("fuzz-input", input->str, (gssize)input->len, NULL);
+        }
         alarm(PATIENCE);
         if (!fuzzer->try(input))
             continue;

@@ -391,8 +391,8 @@ static SxResult *run_collapse(SxTask *task)
     g_auto(Survey) survey = read_survey(task);
 
     survey.updates = MAX_SWEEPS * survey.size;
-    if (sx_rule_parse(sx_task_string(task, "rule", "hebb"), &survey.rule, sx_task_error(task)) &&
-        survey.rule == SX_RULE_COVARIANCE)
+    const char *rule = sx_task_string(task, "rule", "hebb");
+    if (sx_rule_parse(rule, &survey.rule, sx_task_error(task)) && survey.rule == SX_RULE_COVARIANCE)
         return sx_task_fail(task, SX_ERROR_INVALID, _("the covariance rule is not for ±1 units"));
     return run_survey(&survey, survey.counts->len, sample_collapse, report_collapse);
 }
