@@ -19,6 +19,7 @@ struct SxAxes {
     SxScale bar_scale;
     SxRect outer; /* the area with its labels */
     bool tight;
+    double stagger; /* how far every other name on the horizontal axis is lowered */
 };
 
 static const SxTextStyle label_style = {.size = 1.06, .align_x = 0.5};
@@ -191,7 +192,8 @@ static void lay_out(SxAxes *axes, SxCanvas *canvas, SxRect room)
                       : axes->y.shown ? 6
                                       : 0) +
                      (axes->x.label ? 19 : 0)) *
-                    scale;
+                        scale +
+                    axes->stagger;
     double height = MAX(room.height - top - bottom, 1);
 
     choose_ticks(&axes->y, scene->document, sqrt(height / scale / 6));
@@ -218,6 +220,27 @@ static void lay_out(SxAxes *axes, SxCanvas *canvas, SxRect room)
     place(&axes->bar, area.y + area.height, area.y);
 }
 
+/* Whether the names on an axis collide in one row, but would not in two. A missing number can be
+ * inferred from its neighbours, and a missing name cannot. */
+static bool needs_two_rows(const Axis *axis, SxCanvas *canvas)
+{
+    bool collides[2] = {false, false};
+    SxRect boxes[2] = {0};
+    bool named = axis->words || sx_value_string(axis->spec, "ticks/0/1", NULL);
+
+    for (unsigned i = 0; named && i < axis->ticks->len; i++) {
+        const SxTick *tick = &g_array_index(axis->ticks, SxTick, i);
+        double width = sx_canvas_measure(canvas, tick->label, (SxTextStyle){0}).width;
+        SxRect box = {sx_scale_map(axis->scale, tick->value) - width / 2 - 2, 0, width + 4, 1};
+
+        for (unsigned back = 0; back < MIN(i, 2); back++)
+            collides[back] |= sx_rect_overlaps(box, boxes[back]);
+        boxes[1] = boxes[0];
+        boxes[0] = box;
+    }
+    return collides[0] && !collides[1];
+}
+
 SxAxes *sx_axes_new(SxScene *scene, SxCanvas *canvas, const SxExtent *extent, SxRect room)
 {
     SxAxes *axes = g_new0(SxAxes, 1);
@@ -238,6 +261,10 @@ SxAxes *sx_axes_new(SxScene *scene, SxCanvas *canvas, const SxExtent *extent, Sx
     if (coloured)
         axes->bar.label = make_label(scene->document, sx_value_member(scene->panel, "colours"));
     lay_out(axes, canvas, room);
+    if (needs_two_rows(&axes->x, canvas)) {
+        axes->stagger = round(14 * canvas->theme->scale);
+        lay_out(axes, canvas, room);
+    }
     return axes;
 }
 
@@ -273,7 +300,7 @@ void sx_axes_draw_grid(const SxAxes *axes, SxCanvas *canvas)
 static void draw_horizontal(const SxAxes *axes, SxCanvas *canvas)
 {
     const Axis *axis = &axes->x;
-    SxRect area = axes->scene->area, bounds = axes->scene->bounds, last = {0};
+    SxRect area = axes->scene->area, bounds = axes->scene->bounds, last[2] = {0};
     double scale = canvas->theme->scale, y = area.y + area.height;
     SxTextStyle style = {.colour = canvas->theme->muted, .align_x = 0.5};
 
@@ -282,19 +309,22 @@ static void draw_horizontal(const SxAxes *axes, SxCanvas *canvas)
         const char *label = g_array_index(axis->ticks, SxTick, i).label;
         double x = tick_pixel(axis, i), width = sx_canvas_measure(canvas, label, style).width;
         double centre = MIN(x, bounds.x + bounds.width - width / 2 - 1);
-        double top = y + round(17 * scale) - sx_canvas_baseline(canvas, label, style);
+        unsigned row = axes->stagger > 0 ? i % 2 : 0;
+        double drop = row * axes->stagger;
+        double top = y + drop + round(17 * scale) - sx_canvas_baseline(canvas, label, style);
 
-        sx_canvas_fill_rect(canvas, (SxRect){floor(x), y, 1, round(4 * scale)}, style.colour);
-        if (!sx_rect_overlaps(last, (SxRect){centre - width / 2 - 4, top, width + 8, 10}))
-            last = sx_canvas_text(canvas, label, centre, top, style);
+        sx_canvas_fill_rect(canvas, (SxRect){floor(x), y, 1, round(4 * scale) + drop},
+                            style.colour);
+        if (!sx_rect_overlaps(last[row], (SxRect){centre - width / 2 - 4, top, width + 8, 10}))
+            last[row] = sx_canvas_text(canvas, label, centre, top, style);
     }
 
     style = label_style;
     style.width = bounds.width - 4;
     double half = sx_canvas_measure(canvas, axis->label, style).width / 2;
     sx_canvas_text(canvas, axis->label,
-                   MIN(area.x + area.width / 2, bounds.x + bounds.width - half - 2), y + 21 * scale,
-                   style);
+                   MIN(area.x + area.width / 2, bounds.x + bounds.width - half - 2),
+                   y + axes->stagger + 21 * scale, style);
 }
 
 /* With its ticks and labels on the left of `x` if `side` is −1, and on the right if it is 1. */

@@ -142,17 +142,21 @@ static SxBox set_number(Type type, double number)
     return with_exponent(upright(type, mantissa), upright(smaller(type), exponent));
 }
 
-static SxBox set_cases(Type type, SxSyntax *const *operands)
+/* The rows of a choice, with their conditions in a column at least `width` from the left. A chain
+ * of "else if" is one list. `width` grows to that of the widest value. */
+static SxBox set_rows(Type type, const SxSyntax *syntax, double *width)
 {
-    SxBox first = set(type, operands[1], LOGIC), second = set(type, operands[2], LOGIC);
+    bool last = !is(syntax, "if", 3);
+    SxBox row = set(type, last ? syntax : syntax->operands[1], LOGIC);
 
-    first.width = second.width =
-        MAX(first.width, second.width) + sx_box_space(type.canvas, 0.6, type.size).width;
-    add_sign(type, &first, C_("in a formula", "if"));
-    sx_box_append(&first, set(type, operands[0], LOGIC), 0);
-    add_sign(type, &second, C_("in a formula", "otherwise"));
-    return sx_box_bracket(type.canvas, sx_box_stack(type.canvas, first, second, type.size), "{ ",
-                          type.size);
+    *width = MAX(*width, row.width + sx_box_space(type.canvas, 0.6, type.size).width);
+    SxBox rest = last ? (SxBox){0} : set_rows(type, syntax->operands[2], width);
+    row.width = *width;
+    add_sign(type, &row, last ? C_("in a formula", "otherwise") : C_("in a formula", "if"));
+    if (last)
+        return row;
+    sx_box_append(&row, set(type, syntax->operands[0], LOGIC), 0);
+    return sx_box_stack(type.canvas, row, rest, type.size);
 }
 
 static SxBox bracketed(Type type, const SxSyntax *syntax, const char *pair)
@@ -165,7 +169,7 @@ static SxBox set_call(Type type, const SxSyntax *call)
     SxSyntax *const *operands = call->operands;
 
     if (is(call, "if", 3))
-        return set_cases(type, operands);
+        return sx_box_bracket(type.canvas, set_rows(type, call, &(double){0}), "{ ", type.size);
     if (is(call, "sqrt", 1))
         return sx_box_root(type.canvas, set(type, operands[0], LOGIC), type.size);
     if (is(call, "abs", 1))

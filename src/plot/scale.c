@@ -1,6 +1,8 @@
 #include "plot/scale.h"
 
-enum { MAX_TICKS = 64 };
+enum {
+    MAX_TICKS = 64
+};
 
 /* `value` to the nearest multiple of a power of ten, as the number that its digits spell. */
 static double round_to(double value, double power)
@@ -30,8 +32,9 @@ static void add_tick(GArray *ticks, double value, int digits)
 
     if (exponent) {
         *exponent++ = '\0';
-        tick.label = g_str_equal(number.text, "1") ? g_strdup_printf("10^{%s}", exponent)
-                                                   : g_strdup_printf("%s×10^{%s}", number.text, exponent);
+        tick.label = g_str_equal(number.text, "1")
+                         ? g_strdup_printf("10^{%s}", exponent)
+                         : g_strdup_printf("%s×10^{%s}", number.text, exponent);
     } else {
         tick.label = g_strdup(number.text);
     }
@@ -76,5 +79,9 @@ GArray *sx_scale_ticks(const SxScale *scale, double count, bool whole)
         add_log_ticks(ticks, scale->range, count);
     else
         add_linear_ticks(ticks, scale->range, count, whole);
+    if (ticks->len < 2 && !scale->log) { /* one number gives no scale */
+        g_array_set_size(ticks, 0);
+        add_linear_ticks(ticks, scale->range, 2 * count, whole);
+    }
     return ticks;
 }

@@ -253,6 +253,18 @@ static void draw_label(const Table *table, SxCanvas *canvas, Marker marker, GArr
     g_array_append_val(taken, best);
 }
 
+/* In a plane of two parameters, keeps labels clear of their present values. */
+static void reserve_setpoint(const SxLayer *layer, SxCanvas *canvas, GArray *taken)
+{
+    const SxValue *parameters = sx_value_member(layer->document, "parameters");
+    double x = sx_scale_map(&layer->x, sx_value_number(parameters, axis_name(layer, "x"), NAN));
+    double y = sx_scale_map(&layer->y, sx_value_number(parameters, axis_name(layer, "y"), NAN));
+    SxRect box = sx_rect_inset((SxRect){x, y}, -8 * canvas->theme->scale);
+
+    if (sx_rect_contains(layer->area, x, y))
+        g_array_append_val(taken, box);
+}
+
 static void draw(const SxLayer *layer, SxCanvas *canvas)
 {
     Table table = table_of(layer);
@@ -274,6 +286,7 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
         sx_canvas_symbol(canvas, marker_style(marker.point, canvas->theme), marker.x, marker.y);
         g_array_append_val(taken, box);
     }
+    reserve_setpoint(layer, canvas, taken);
     for (unsigned i = 0; i < MIN(labelled, MAX_LABELS); i++)
         draw_label(&table, canvas, g_array_index(markers, Marker, i), taken);
 }

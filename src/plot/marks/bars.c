@@ -51,6 +51,21 @@ static double pixel_within(const SxScale *scale, double value)
     return sx_scale_map(scale, CLAMP(value, scale->range.low, scale->range.high));
 }
 
+/* Beyond the end of a bar, if it fits in `width` pixels. */
+static void write_value(const SxLayer *layer, SxCanvas *canvas, double x, double width,
+                        double value)
+{
+    double digits = sx_layer_number(layer, "digits", 0);
+
+    if (!(digits >= 1) || !isfinite(value))
+        return;
+
+    SxNumberText number = sx_number_short(value, (int)MIN(digits, 15));
+    SxTextStyle style = {.size = 0.95, .align_x = 0.5, .align_y = value >= 0};
+    if (sx_canvas_measure(canvas, number.text, style).width <= width)
+        sx_canvas_text(canvas, number.text, x, pixel_within(&layer->y, value), style);
+}
+
 static void draw_bars(const SxLayer *layer, SxCanvas *canvas)
 {
     const double *x = sx_layer_values(layer, "x");
@@ -80,6 +95,7 @@ static void draw_bars(const SxLayer *layer, SxCanvas *canvas)
             sx_canvas_fill_rect(
                 canvas, (SxRect){left, base, right - left, pixel_within(&layer->y, y[row]) - base},
                 varies ? bar_style(layer, canvas->theme, q, row).colour : colour);
+            write_value(layer, canvas, (left + right) / 2, 1.2 * fabs(right - left), y[row]);
             if (error)
                 sx_layer_error_bar(layer, canvas, canvas->theme->ink, from + width / 2, y[row],
                                    error[row]);

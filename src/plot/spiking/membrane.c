@@ -164,8 +164,16 @@ static void draw_channel(const SxLayer *layer, SxCanvas *canvas, const Geometry 
     SxTextStyle style = {.align_x = 0.5, .align_y = 1, .width = g->pitch, .bold = true};
     sx_canvas_text(canvas, sx_translate(sx_value_string(channel, "label", "")), x,
                    g->middle - 2.7 * g->unit, style);
-    sx_canvas_text(canvas, text, x, g->middle + 2.7 * g->unit,
-                   (SxTextStyle){.size = 0.9, .align_x = 0.5, .width = g->pitch});
+
+    /* In a narrow panel the unit goes under the number, however short that is just now. */
+    style = (SxTextStyle){.size = 0.9, .align_x = 0.5, .width = g->pitch};
+    char *space = strchr(text, ' ');
+    if (space && g->pitch < 90 * canvas->theme->scale) {
+        *space = '\0';
+        sx_canvas_text(canvas, space + 1, x, g->middle + 2.7 * g->unit + 14 * canvas->theme->scale,
+                       style);
+    }
+    sx_canvas_text(canvas, text, x, g->middle + 2.7 * g->unit, style);
 }
 
 static void draw_sides(const SxLayer *layer, SxCanvas *canvas, const Geometry *g, size_t row)

@@ -9,7 +9,8 @@
  * and those recorded. The state
  * is left in the details, and the next run resumes from there with the parameters of that moment,
  * so the cost and the memory of a frame do not depend on how long the scope has run. The run
- * starts one window early, to fill the screen. After a failure it starts afresh. */
+ * starts one window early, to fill the screen. After a failure it starts afresh.
+ * Old rows are carried over as they were left, so "derive" should add columns, not replace them. */
 #include "base/number.h"
 #include "study/spiking/detector.h"
 
