@@ -1,4 +1,5 @@
 /* The scalar interpreter. */
+#include "expr/elementary.h"
 #include "expr/threaded.h"
 
 /* clang-format off */
@@ -10,8 +11,8 @@
     X(SQRT, sqrt(a))                    \
     X(EXP, exp(a))                      \
     X(LOG, log(a))                      \
-    X(SIN, sin(a))                      \
-    X(COS, cos(a))                      \
+    X(SIN, sx_sinusoid(a, false))       \
+    X(COS, sx_sinusoid(a, true))        \
     X(COSH, sx_op_cosh(a))              \
     X(TANH, sx_op_tanh(a))              \
     X(HEAV, sx_op_heav(a))              \
@@ -19,7 +20,7 @@
     X(SUB, a - b)                       \
     X(MUL, (a * b))                     \
     X(DIV, a / b)                       \
-    X(POW, pow(a, b))                   \
+    X(POW, sx_power(a, b))              \
     X(MOD, sx_op_mod(a, b))             \
     X(MIN, sx_op_min(a, b))             \
     X(MAX, sx_op_max(a, b))             \

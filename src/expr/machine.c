@@ -1,5 +1,6 @@
 /* A machine: one thread's inputs and registers for a tape. */
 #include "expr/lanes.h"
+#include "expr/ports.h"
 #include "expr/tape-private.h"
 
 static void fill_inputs(SxMachine *machine, SxInputKind kind, double value)
@@ -68,6 +69,36 @@ void sx_machine_prepare(SxMachine *machine)
     machine->stale = false;
 }
 
+static int compare_indices(const void *a, const void *b)
+{
+    uint32_t i = *(const uint32_t *)a, j = *(const uint32_t *)b;
+
+    return (i > j) - (i < j);
+}
+
+double *sx_machine_input(SxMachine *machine, SxInputKind kind, size_t index)
+{
+    SxInputs inputs = machine->tape->inputs[kind];
+    uint32_t key = (uint32_t)index;
+    const uint32_t *found =
+        inputs.count ? bsearch(&key, inputs.indices, inputs.count, sizeof key, compare_indices)
+                     : NULL;
+
+    return found ? &machine->registers[inputs.first + (found - inputs.indices)] : NULL;
+}
+
+const double *sx_machine_output(const SxMachine *machine, size_t index)
+{
+    return &machine->registers[machine->tape->outputs[index]];
+}
+
+void sx_machine_run(SxMachine *machine)
+{
+    if (G_UNLIKELY(machine->stale))
+        sx_machine_prepare(machine);
+    sx_tape_run(machine->tape, machine->tape->body, machine->seed, machine->registers);
+}
+
 /* Runs on the state that is in the registers. */
 static inline void evaluate(SxMachine *machine, double t, double *outputs)
 {
@@ -75,11 +106,9 @@ static inline void evaluate(SxMachine *machine, double t, double *outputs)
     double *registers = machine->registers;
     bool finite = true;
 
-    if (G_UNLIKELY(machine->stale))
-        sx_machine_prepare(machine);
     if (tape->inputs[SX_INPUT_TIME].count)
         registers[tape->inputs[SX_INPUT_TIME].first] = t;
-    sx_tape_run(tape, tape->body, machine->seed, registers);
+    sx_machine_run(machine);
     for (size_t i = 0; i < tape->n_outputs; i++) {
         outputs[i] = registers[tape->outputs[i]];
         finite &= isfinite(outputs[i]);

@@ -1,6 +1,7 @@
 #include "expr/op.h"
 
 #include "base/random.h"
+#include "expr/elementary.h"
 
 #include <gsl/gsl_pow_int.h>
 #include <gsl/gsl_sf_bessel.h>
@@ -68,8 +69,8 @@ double sx_op_apply(SxOp op, double a, double b)
     case SX_OP_EXP:             return exp(a);
     case SX_OP_LOG:             return log(a);
     case SX_OP_LOG10:           return log10(a);
-    case SX_OP_SIN:             return sin(a);
-    case SX_OP_COS:             return cos(a);
+    case SX_OP_SIN:             return sx_sinusoid(a, false);
+    case SX_OP_COS:             return sx_sinusoid(a, true);
     case SX_OP_TAN:             return tan(a);
     case SX_OP_ASIN:            return asin(a);
     case SX_OP_ACOS:            return acos(a);
@@ -89,7 +90,7 @@ double sx_op_apply(SxOp op, double a, double b)
     case SX_OP_SUB:             return a - b;
     case SX_OP_MUL:             return a * b;
     case SX_OP_DIV:             return a / b;
-    case SX_OP_POW:             return pow(a, b);
+    case SX_OP_POW:             return sx_power(a, b);
     case SX_OP_MOD:             return sx_op_mod(a, b);
     case SX_OP_MIN:             return sx_op_min(a, b);
     case SX_OP_MAX:             return sx_op_max(a, b);

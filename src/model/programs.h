@@ -20,7 +20,8 @@ typedef enum {
     SX_PROGRAM_STATE_JUMPS, /* changes when the state crosses a jump; absent if there are none */
 
     /* A whole step, which reads the step inputs below. After the state it takes the time at which
-     * the step ends, and after the next state it gives the conditions there. */
+     * the step ends, and after the next state it gives the conditions there. The two
+     * fixed steps of a model with updates then give its `calm`. */
     SX_PROGRAM_EULER, /* for a map, one iteration */
     SX_PROGRAM_RK4,
     SX_PROGRAM_CHECKED, /* fifth order, with the further outputs below */

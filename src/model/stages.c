@@ -151,8 +151,9 @@ static void check(const Stages *stages, const Tableau *tableau, const SxNode *ne
     checks[SX_CHECK_STIFFNESS] = sx_graph_binary(graph, SX_OP_DIV, turn, gap);
 }
 
-/* Follows the next state in `outputs` with the conditions of the events there. */
-static void append_conditions(const SxModel *model, SxGraph *graph, SxNode *outputs)
+/* Follows the next state in `outputs` with the conditions of the events there, and perhaps with
+ * whether it is calm. */
+static void append_conditions(const SxModel *model, SxGraph *graph, bool with_calm, SxNode *outputs)
 {
     SxNode *conditions = outputs + model->n_variables;
     SxNode t = sx_graph_input(graph, SX_INPUT_STATE, model->n_variables);
@@ -160,7 +161,9 @@ static void append_conditions(const SxModel *model, SxGraph *graph, SxNode *outp
 
     for (size_t i = 0; i < model->n_events; i++)
         conditions[i] = model->equations->events[i].condition;
-    sx_graph_substitute(graph, conditions, model->n_events, inputs, conditions);
+    if (with_calm)
+        conditions[model->n_events] = model->equations->calm;
+    sx_graph_substitute(graph, conditions, model->n_events + with_calm, inputs, conditions);
 }
 
 SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *rates,
@@ -185,7 +188,10 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
         memcpy(state, slopes, n * sizeof(SxNode));
     else
         advance(&stages, tableau->result, state);
-    append_conditions(model, graph, state);
+
+    bool with_calm = model->equations->n_updates && tableau != &dormand_prince;
+    append_conditions(model, graph, with_calm, state);
+    count += with_calm;
     if (tableau == &dormand_prince) {
         check(&stages, tableau, state, state + count);
         count += SX_CHECK_DENSE + 3 * n;

@@ -3,6 +3,7 @@ solve_sources = files(
   'batch-march.c',
   'batch-race.c',
   'batch.c',
+  'cruise.c',
   'dense.c',
   'ensemble.c',
   'events.c',

@@ -99,6 +99,7 @@ void sx_run_free(SxRun *run)
         return;
     sx_machines_clear(&run->machines);
     sx_adaptive_free(run->adaptive);
+    sx_cruise_free(run->cruise);
     sx_past_free(run->past);
     g_free(run->state);
     g_free(run->next);

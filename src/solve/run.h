@@ -15,6 +15,7 @@
 
 typedef struct SxRun SxRun;
 typedef struct SxAdaptive SxAdaptive;
+typedef struct SxCruise SxCruise;
 typedef struct SxPast SxPast;
 
 /* The time between two jumps. */
@@ -71,6 +72,7 @@ struct SxRun {
     double *assigned;   /* the values that one of them gives */
     double *scratch, *aux, *stages;
     SxAdaptive *adaptive;
+    SxCruise *cruise;
     SxPast *past;
 };
 
@@ -176,6 +178,13 @@ bool sx_run_advance(SxRun *run, size_t from, size_t to, double *state);
 
 /* The machine that takes a step of length `h` in the run's piece; NULL unless a tape can. */
 SxMachine *sx_fixed_machine(SxRun *run, double h);
+
+/* cruise.c */
+
+/* Takes and reports fixed steps, short of the row `to`, for as long as they are uneventful. False
+ * if the run ended. */
+bool sx_run_cruise(SxRun *run, size_t to);
+void sx_cruise_free(SxCruise *cruise);
 
 /* adaptive.c */
 

@@ -121,54 +121,6 @@ static bool keeps_pace(const SxRun *run, double *since)
            step * HOPELESS_STEPS > fabs(run->settings.t_end - run->t);
 }
 
-/* Whether a step's tape gave a finite state and set off no event; if so, arms them for the next. */
-static bool is_plain(SxRun *run)
-{
-    const double *after = run->next + run->n;
-    size_t n_events = run->model->n_events;
-
-    if (sx_run_find_failure(run, run->next) != SX_NONE)
-        return false;
-    for (size_t i = 0; i < n_events; i++)
-        if (sx_event_is_due(&run->equations->events[i], run->conditions[i], after[i]))
-            return false;
-    for (size_t i = 0; i < n_events; i++)
-        run->conditions[i] = after[i];
-    return true;
-}
-
-/* A short cut for the rows before `to` in which nothing happens but one whole fixed step. It stops
- * at the first that needs more, since for a small model the driver costs as much as the step. */
-static bool cruise(SxRun *run, size_t to)
-{
-    double h = run->direction * run->settings.dt;
-    double end = run->direction * run->piece.end - sx_run_slack(run, run->settings.t_end);
-    SxMachine *machine = sx_fixed_machine(run, h);
-
-    while (machine && run->row + 1 < to) {
-        run->t_next = sx_run_row_time(run, run->row + 1);
-        if (!(run->direction * run->t_next < end))
-            break;
-        if (sx_run_is_noisy(run)) {
-            sx_run_hold_noise(run, run->row);
-            sx_machine_set_inputs(machine, SX_INPUT_NORMAL, run->normals);
-            if (run->n_uniforms)
-                sx_machine_set_inputs(machine, SX_INPUT_UNIFORM, run->uniforms);
-        }
-        run->state[run->n] = sx_run_model_time(run, run->t_next);
-        sx_machine_evaluate(machine, run->t, run->state, run->next);
-        if (!is_plain(run))
-            break;
-        accept_step(run);
-        run->row++;
-        if (run->equations->n_updates && !sx_events_update(run))
-            return false;
-        if (run->observer->row && !sx_run_report(run, run->t, run->state))
-            return false;
-    }
-    return true;
-}
-
 /* Counts and reports the row that a step has ended on, if it has. */
 static bool arrive(SxRun *run, size_t to)
 {
@@ -183,11 +135,7 @@ static bool arrive(SxRun *run, size_t to)
     run->row++;
     if ((updates && !sx_events_update(run)) || !sx_run_report(run, run->t, run->state))
         return false;
-
-    /* An update might set off an event, and that change anything. */
-    if (run->stepper != &sx_fixed_stepper || (updates && run->model->n_events))
-        return true;
-    return cruise(run, MIN(to, run->row + CRUISE));
+    return run->stepper != &sx_fixed_stepper || sx_run_cruise(run, MIN(to, run->row + CRUISE));
 }
 
 static bool take_steps(SxRun *run, size_t to)

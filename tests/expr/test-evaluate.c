@@ -196,6 +196,26 @@ static void test_every_operation(void)
     }
 }
 
+/* Angles of every size, and those next to a multiple of π/2, where digits cancel. */
+static void test_elementary_functions(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(5);
+    const double few_bits = 0x1p-51;
+
+    for (int i = -20000; i < 20000; i++) {
+        double size = exp(g_rand_double_range(random, -25, 18));
+        double x = i % 2 ? copysign(size, i) : i * 37 * G_PI_2 + (i % 4 ? size : 0);
+        double exponent = i % 41 / 4.0;
+
+        assert_agree(sx_op_apply(SX_OP_SIN, x, 0), sin(x), few_bits);
+        assert_agree(sx_op_apply(SX_OP_COS, x, 0), cos(x), few_bits);
+        assert_agree(sx_op_apply(SX_OP_POW, x, exponent), pow(x, exponent), 3 * few_bits);
+    }
+    g_assert_cmpfloat(evaluate_text("sin(x)+cos(y)", G_PI_2, 0), ==, 2);
+    g_assert_cmpfloat(evaluate_text("x^y", 4, 2.5), ==, 32);
+    g_assert_true(isnan(evaluate_text("sin(x)", INFINITY, 0)));
+}
+
 static void test_random_expressions(void)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(2);
@@ -359,6 +379,7 @@ int main(int argc, char **argv)
 {
     sx_test_init(&argc, &argv);
     g_test_add_func("/evaluate/every-operation", test_every_operation);
+    g_test_add_func("/evaluate/elementary-functions", test_elementary_functions);
     g_test_add_func("/evaluate/random-expressions", test_random_expressions);
     g_test_add_func("/evaluate/derivatives", test_derivatives);
     g_test_add_func("/evaluate/derivatives-stay-finite", test_derivatives_stay_finite);

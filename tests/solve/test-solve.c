@@ -382,6 +382,35 @@ static void test_markov(void)
     }
 }
 
+/* Fixed steps pass over the draws that cannot make a jump; adaptive ones look at them all. */
+static void test_markov_short_cut(void)
+{
+    static const char *const events[] = {"", "|global 1 z-1.5 {x=x+1}"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(events); i++) {
+        g_autofree char *text = g_strconcat("x'=z-y|markov z 3|{0} {1+sin(t)} {0.3}|{2} {0} {y}|"
+                                            "{1} {0} {0}|markov y 2|{0} {z}|{0.5} {0}",
+                                            events[i], NULL);
+        g_auto(Trace) fixed = run_with(text, (SxRunSettings){SX_METHOD_RK4, 0, 100, 0.05});
+        g_auto(Trace) full = run_with(text, (SxRunSettings){SX_METHOD_ADAPTIVE, 0, 100, 0.05});
+
+        g_assert_cmpuint(fixed.events->len, >=, 5 * i);
+        for (size_t row = 0; row < n_rows(&full); row++)
+            for (size_t column = 1; column <= 3; column++)
+                sx_assert_near(cell(&fixed, row, column), cell(&full, row, column), 1e-9);
+    }
+}
+
+static void test_map_that_only_permutes(void)
+{
+    g_auto(Trace) trace =
+        run_with("x(t+1)=z|y(t+1)=x|z(t+1)=y|init x=1", (SxRunSettings){SX_METHOD_EULER, 0, 20, 1});
+
+    for (size_t row = 0; row <= 20; row++)
+        for (size_t i = 0; i < 3; i++)
+            g_assert_cmpfloat(cell(&trace, row, 1 + i), ==, row % 3 == i);
+}
+
 /* A cascade of equal filters answers a step with the Erlang distribution. */
 static void test_large_model(void)
 {
@@ -437,6 +466,8 @@ int main(int argc, char **argv)
     g_test_add_func("/solve/silent-noise", test_silent_noise);
     g_test_add_func("/solve/map", test_map);
     g_test_add_func("/solve/markov", test_markov);
+    g_test_add_func("/solve/markov-short-cut", test_markov_short_cut);
+    g_test_add_func("/solve/map-that-only-permutes", test_map_that_only_permutes);
     g_test_add_func("/solve/large-model", test_large_model);
     g_test_add_func("/solve/settings", test_settings);
     return g_test_run();

@@ -48,8 +48,7 @@ static bool lower_assignments(SxOdeBuilder *builder, const GPtrArray *sources, S
     g_autoptr(GHashTable) parameters = sx_name_table_new(NULL);
 
     event->assignments = g_new(SxAssignment, sources->len);
-    SX_ODE_EACH(source, sources)
-    {
+    SX_ODE_EACH (source, sources) {
         const SxSyntax *stale = find_use(source->value, parameters);
         SxAssignment assignment;
 
@@ -85,19 +84,21 @@ bool sx_ode_lower_event(SxOdeBuilder *builder, const SxOdeDeclaration *global)
     event->direction = global->direction;
     if (!sx_ode_lower(builder, builder->running, global->value, &event->condition))
         return false;
-    SX_ODE_EACH(source, global->parts)
-    if (!check_assignment(builder, source))
-        return false;
+    SX_ODE_EACH (source, global->parts)
+        if (!check_assignment(builder, source))
+            return false;
     return !global->parts || lower_assignments(builder, global->parts, event);
 }
 
-/* In one step, state i becomes j with probability rate(i, j)·dt. One draw chooses among the j. */
+/* In one step, state i becomes j with probability rate(i, j)·dt. One draw chooses among the j.
+ * Most draws are too large for a jump from any state, which is much quicker to see. */
 bool sx_ode_lower_markov(SxOdeBuilder *builder, const SxOdeDeclaration *markov)
 {
     SxGraph *graph = builder->graph;
     SxNode state = sx_graph_input(graph, SX_INPUT_STATE, markov->index), next = state;
     SxNode mark = sx_graph_binary(graph, SX_OP_DIV, sx_ode_draw(builder, SX_INPUT_UNIFORM),
                                   sx_graph_input(graph, SX_INPUT_STEP, 0));
+    SxNode fastest = sx_graph_constant(graph, 0);
     size_t n = markov->n_states;
 
     for (size_t i = 0; i < n; i++) {
@@ -106,10 +107,14 @@ bool sx_ode_lower_markov(SxOdeBuilder *builder, const SxOdeDeclaration *markov)
         for (size_t j = 0; j < n; j++) {
             const SxOdeDeclaration *part = markov->parts->pdata[i * n + j];
             SxNode passed = sx_graph_binary(graph, SX_OP_LESS_EQUAL, total, mark);
+            double constant;
 
             if (!sx_ode_lower(builder, builder->running, part->value, &rate))
                 return false;
+            if (sx_graph_is_constant(graph, rate, &constant) && constant == 0)
+                continue;
             total = sx_graph_binary(graph, SX_OP_ADD, total, rate);
+            fastest = sx_graph_binary(graph, SX_OP_MAX, fastest, total);
             SxNode within = sx_graph_binary(graph, SX_OP_AND, passed,
                                             sx_graph_binary(graph, SX_OP_LESS, mark, total));
             chosen = sx_graph_if(graph, within, sx_graph_constant(graph, (double)j), chosen);
@@ -120,6 +125,9 @@ bool sx_ode_lower_markov(SxOdeBuilder *builder, const SxOdeDeclaration *markov)
     }
 
     SxEquations *equations = builder->equations;
+    SxNode calm = sx_graph_binary(graph, SX_OP_LESS_EQUAL, fastest, mark);
+    equations->calm =
+        equations->n_updates ? sx_graph_binary(graph, SX_OP_AND, equations->calm, calm) : calm;
     equations->rates[markov->index] = equations->discrete ? state : sx_graph_constant(graph, 0);
     equations->updates[equations->n_updates++] =
         (SxAssignment){SX_INPUT_STATE, markov->index, next};
