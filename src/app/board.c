@@ -232,6 +232,16 @@ static void update_cards(SxBoard *self)
     retire_from(last ? next_card(last) : sx_board_get_dominant(self));
 }
 
+/* So that keys act on a new view without a click first. Typing is not interrupted. */
+static void focus_dominant(SxBoard *self)
+{
+    GtkWidget *focus = gtk_root_get_focus(gtk_widget_get_root(GTK_WIDGET(self)));
+    SxCard *card = sx_board_get_dominant(self);
+
+    if (card && !GTK_IS_TEXT(focus) && !GTK_IS_TEXT_VIEW(focus))
+        gtk_widget_grab_focus(GTK_WIDGET(sx_card_get_plot(card)));
+}
+
 static void update_view(SxBoard *self)
 {
     SxValue *view = sx_document_view(document_of(self));
@@ -250,9 +260,8 @@ static void update_view(SxBoard *self)
         update_cards(self);
         unsettle(self);
     }
-    /* A live view is played with keys, so it takes the focus. */
-    if (another && sx_value_boolean(self->view, "play/live", false))
-        gtk_widget_grab_focus(GTK_WIDGET(sx_card_get_plot(sx_board_get_dominant(self))));
+    if (another)
+        focus_dominant(self);
     /* From one live view to another the model runs on, and keeps what it remembers. */
     if (another && sx_playhead_get_pace(self->playhead)->live &&
         sx_value_boolean(self->view, "play/live", false)) {

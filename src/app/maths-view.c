@@ -10,7 +10,7 @@ struct _SxMathsView {
     GtkWidget parent;
     SxWorkspace *workspace;
     cairo_surface_t *image;
-    int width;            /* that was last asked for */
+    int width;  /* that was last asked for */
     int height; /* of the image, in logical pixels */
     GCancellable *setting;
 };
@@ -60,7 +60,7 @@ static void typeset(GTask *task, gpointer object, gpointer data, GCancellable *c
     g_autoptr(SxCanvas) canvas = sx_canvas_new();
     cairo_surface_t *trial = new_surface(1, 1, job->scale);
     double height = ceil(draw(job, canvas, trial));
-    job->height = CLAMP(height, 1, G_MAXINT16 / job->scale);
+    job->height = CLAMP(height, 1, (double)G_MAXINT16 / job->scale);
 
     cairo_surface_t *surface = new_surface(job->width, job->height, job->scale);
     draw(job, canvas, surface);

@@ -20,6 +20,7 @@ struct SxOpening {
     SxValue *parameters, *document;
     bool mendable;  /* a file that is to open even with a mistake */
     bool editing;   /* its equations are to be shown for editing */
+    bool closing;   /* it is opened only to be asked about, on the way out */
     bool recovered; /* it is the orphan */
 };
 
@@ -71,11 +72,34 @@ static void set_parameters(SxWindow *self, const SxValue *parameters)
         sx_workspace_set_original(self->workspace, sx_workspace_get_document(self->workspace));
 }
 
+/* Whether the open lesson differs from its last preset in more than sliders, starts and layout. */
+static bool holds_handiwork(SxWindow *self)
+{
+    static const char *const playthings[] = {"parameters", "ranges", "home",   "starts",
+                                             "axes",       "run",    "seed",   "slice",
+                                             "names",      "preset", "panels", "views"};
+    g_autoptr(SxValue) now = sx_workspace_draft(self->workspace);
+    g_autoptr(SxValue) given = sx_value_ref(sx_workspace_get_original(self->workspace));
+
+    sx_document_apply_preset(&given, sx_value_string(now, "preset/id", ""), NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(playthings); i++) {
+        sx_value_set(&now, NULL, "%s", playthings[i]);
+        sx_value_set(&given, NULL, "%s", playthings[i]);
+    }
+    return sx_history_differ(now, given);
+}
+
+static void go_back_to_ask(SxWindow *self, const char *lesson);
+
 /* The open document has been saved, or is given up. */
 static void proceed(SxWindow *self)
 {
     g_autoptr(SxOpening) next = g_steal_pointer(&self->next);
 
+    if (!next && sx_value_length(self->set_aside) > 0) {
+        go_back_to_ask(self, sx_value_key(self->set_aside, 0));
+        return;
+    }
     if (!next) {
         sx_recovery_stop(self->recovery);
         gtk_window_destroy(GTK_WINDOW(self));
@@ -85,22 +109,30 @@ static void proceed(SxWindow *self)
     sx_workspace_open(self->workspace, next->document, next->file, next->lesson);
     sx_value_assign(&self->on_disk, next->document);
     set_parameters(self, next->parameters);
-    if (next->lesson)
+    if (next->lesson) {
         g_settings_set_string(self->settings, "lesson", next->lesson);
+        sx_value_set(&self->set_aside, NULL, "%s", next->lesson);
+    }
     if (next->recovered) {
         sx_workspace_set_original(self->workspace, NULL);
         sx_window_discard_orphan(self);
     }
     g_action_group_change_action_state(G_ACTION_GROUP(self), "edit-equations",
                                        g_variant_new_boolean(next->editing));
+    if (next->closing)
+        sx_window_leave(self);
 }
 
 static void on_answer(GObject *owner, bool save)
 {
-    if (save)
-        sx_window_save(SX_WINDOW(owner), false, proceed);
-    else
-        proceed(SX_WINDOW(owner));
+    SxWindow *self = SX_WINDOW(owner);
+
+    if (save) {
+        sx_window_save(self, false, proceed);
+    } else {
+        sx_workspace_set_original(self->workspace, sx_workspace_get_document(self->workspace));
+        proceed(self);
+    }
 }
 
 /* A lesson that was only played with is kept by the workspace, and is left without a question. */
@@ -129,10 +161,16 @@ static void leave_for(SxWindow *self, SxOpening *next)
 
     g_clear_pointer(&self->next, opening_free);
     self->next = next;
-    if (!sx_workspace_is_modified(self->workspace) || (next && was_only_explored(self)))
+    if (!sx_workspace_is_modified(self->workspace)) {
         proceed(self);
-    else
+    } else if (next && was_only_explored(self)) {
+        if (holds_handiwork(self))
+            sx_value_set(&self->set_aside, sx_value_new_boolean(true), "%s",
+                         sx_workspace_get_lesson(self->workspace));
+        proceed(self);
+    } else {
         sx_ask_to_save(GTK_WIDGET(self), title, on_answer);
+    }
 }
 
 void sx_window_leave(SxWindow *self)
@@ -220,6 +258,13 @@ static void on_loaded(GObject *workspace, GAsyncResult *result, gpointer window)
         if (sx_value_length(sx_workspace_get_document(SX_WORKSPACE(workspace))) == 0)
             sx_window_open(window, NULL, NULL);
     }
+}
+
+/* Before the window closes, each lesson that was left with handiwork in it gets its question. */
+static void go_back_to_ask(SxWindow *self, const char *lesson)
+{
+    start_loading(self, (SxOpening){.lesson = g_strdup(lesson), .closing = true}, &self->loading,
+                  on_loaded);
 }
 
 static bool is_lesson(const char *source)
@@ -349,6 +394,7 @@ void sx_window_dispose_opening(SxWindow *self)
     g_cancellable_cancel(self->loading);
     g_clear_object(&self->loading);
     g_clear_pointer(&self->next, opening_free);
+    g_clear_pointer(&self->set_aside, sx_value_unref);
     g_clear_pointer(&self->on_disk, sx_value_unref);
     g_clear_pointer(&self->orphan, sx_value_unref);
     g_clear_object(&self->orphan_file);

@@ -17,7 +17,8 @@ struct _SxWindow {
     unsigned n_opened; /* tells work that ends late whether its document is still the open one */
     SxOpening *next;   /* what waits for the open document to be left; NULL to close the window */
     void (*after_saving)(SxWindow *self);
-    SxValue *on_disk; /* what the file held when it was last read or written */
+    SxValue *set_aside; /* its keys are the lessons that were left with handiwork in them */
+    SxValue *on_disk;   /* what the file held when it was last read or written */
     GFileMonitor *monitor;
     guint reload_timer;
     SxValue *orphan;

@@ -4,6 +4,7 @@
 #include "app/widgets.h"
 
 #define GAP 5
+#define LEAST_REST 80 /* of a line, that is of any use */
 
 struct _SxWrapBox {
     GtkWidget parent;
@@ -62,6 +63,8 @@ static int flow(GtkWidget *box, int width, bool place)
         }
         for (cell.x = 0; place && start != end; start = next(start)) {
             cell.width = width_at(start, cell.x, width);
+            gtk_widget_set_child_visible(start, !gtk_widget_get_hexpand(start) ||
+                                                    cell.width >= LEAST_REST);
             gtk_widget_size_allocate(start, &cell, -1);
             cell.x += cell.width + GAP;
         }

@@ -91,7 +91,8 @@ static void after_frame(GdkFrameClock *clock, Drag *drag)
     size_t shown = drag->n_made;
 
     while (shown > drag->n_seen &&
-           (!picture->fresh || sx_history_differ(picture->scene->document, drag->documents[shown - 1])))
+           (!picture->fresh ||
+            sx_history_differ(picture->scene->document, drag->documents[shown - 1])))
         shown--;
     gdk_display_sync(gdk_display_get_default());
     for (; drag->n_seen < shown; drag->n_seen++)
@@ -152,15 +153,10 @@ static void time_lesson(const char *id)
     g_print(" | %7.1f %6.1f | %4.0f\n", opening_stall, longest_stall, resident_megabytes());
 }
 
-static bool has_picture(gpointer data)
-{
-    return sx_board_get_dominant(harness.board) && dominant_picture();
-}
-
 static void time_start(double started)
 {
     sx_window_open(harness.window, NULL, NULL);
-    sx_harness_wait(has_picture, NULL, "the first picture");
+    sx_harness_wait(sx_harness_has_picture, &harness, "the first picture");
     sx_harness_await_frame(&harness);
     gdk_display_sync(gdk_display_get_default());
     g_print("First picture: %.0f ms after main() began\n", milliseconds() - started);
@@ -189,7 +185,9 @@ static void measure_growth(const SxValue *lessons)
             g_print("After %5d slider changes: %4.0f MB\n", i, resident_megabytes());
     }
     for (int i = 1; i <= GROWTH_SWITCHES; i++) {
-        sx_harness_open(&harness, sx_value_string(sx_value_at(lessons, i % sx_value_length(lessons)), "id", ""));
+        sx_harness_open(
+            &harness,
+            sx_value_string(sx_value_at(lessons, i % sx_value_length(lessons)), "id", ""));
         sx_harness_settle(&harness);
         if (i % (GROWTH_SWITCHES / 5) == 0)
             g_print("After %5d lesson switches: %4.0f MB\n", i, resident_megabytes());
@@ -212,7 +210,8 @@ int main(int argc, char **argv)
         time_idling("Paused", false);
         g_main_context_set_poll_func(NULL, timed_poll);
         g_print("\n%-24s | %13s | %13s | %14s |\n", "", "paused, ms", "playing, ms", "stall, ms");
-        g_print("%-24s | %s | %s | %s | %4s\n", "lesson", "median   95th", "median   95th", "opening   drag", "MB");
+        g_print("%-24s | %s | %s | %s | %4s\n", "lesson", "median   95th", "median   95th",
+                "opening   drag", "MB");
         for (int i = 1; i < argc; i++)
             time_lesson(argv[i]);
         for (size_t i = 0; argc == 1 && i < sx_value_length(lessons); i++)

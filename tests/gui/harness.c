@@ -111,6 +111,14 @@ void sx_harness_open(SxHarness *harness, const char *source)
     wait_for_signal(harness->workspace, "opened");
 }
 
+bool sx_harness_has_picture(gpointer data)
+{
+    SxHarness *harness = data;
+    SxCard *card = sx_board_get_dominant(harness->board);
+
+    return card && sx_workspace_get_picture(harness->workspace, sx_card_get_id(card));
+}
+
 static bool is_settled(gpointer data)
 {
     SxHarness *harness = data;

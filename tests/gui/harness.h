@@ -25,6 +25,9 @@ void sx_harness_pause(unsigned milliseconds);
 /* Opens a lesson or a file, and waits until it is the workspace's. */
 void sx_harness_open(SxHarness *harness, const char *source);
 
+/* Whether the dominant panel has a picture at all. For sx_harness_wait(). */
+bool sx_harness_has_picture(gpointer harness);
+
 /* Waits until the next frame has been painted. */
 void sx_harness_await_frame(SxHarness *harness);
 

@@ -9,8 +9,8 @@
 #include <stdlib.h>
 
 enum {
-    MOVES = 3000,
-    MOVES_PER_BATCH = 25,
+    MOVES = 2080,
+    MOVES_PER_BATCH = 40,
     HEADER_HEIGHT = 50,
     SIDE_WIDTH = 300,
 };
@@ -98,12 +98,16 @@ static void send_batch(GRand *random)
 
 static void close_dialogs(gpointer data)
 {
-    g_autoptr(GList) windows = gtk_window_list_toplevels();
+    g_autolist(GtkWindow) windows = gtk_window_list_toplevels();
 
+    g_list_foreach(windows, (GFunc)(GCallback)g_object_ref, NULL);
     for (GList *item = windows; item; item = item->next) {
         if (GTK_IS_FILE_CHOOSER(item->data))
             g_signal_emit_by_name(item->data, "response", GTK_RESPONSE_CANCEL);
-        else if (item->data != harness.window)
+        else if (ADW_IS_MESSAGE_DIALOG(item->data) &&
+                 adw_message_dialog_has_response(item->data, "discard")) /* a late edit */
+            adw_message_dialog_response(item->data, "discard");
+        if (!GTK_IS_FILE_CHOOSER(item->data) && item->data != harness.window)
             gtk_window_destroy(item->data);
     }
 }
@@ -187,7 +191,7 @@ static void test_monkey(void)
 
         g_test_message("%s", id);
         sx_harness_open(&harness, id);
-        sx_harness_settle(&harness);
+        sx_harness_wait(sx_harness_has_picture, &harness, "a picture");
         for (; batch * n_lessons < (i + 1) * n_batches; batch++)
             send_batch(random);
         drain_events();

@@ -141,6 +141,18 @@ class WindowTest(unittest.TestCase):
         self.assertEqual(json.loads(self.file.read_text("utf-8"))["parameters"], {"a": 0.25})
         self.assertEqual(list(self.home.glob("separatrix/recovery/*")), [])
 
+    def test_drawing_is_asked_about(self) -> None:
+        program = self.start("hopfield")
+        cue = program.find("image", "Cue")
+        until(lambda: "Findings" in program.names("label"), "the pictures")
+        program.drag(cue, (0.3, 0.2), (0.7, 0.2))
+        program.click(program.find("push button", "Store"))
+        xdotool("key", "ctrl+n")
+        program.find("image", "Phase plane")
+        xdotool("key", "ctrl+q")
+        program.press(program.find("push button", "_Discard"))
+        self.assertEqual(program.process.wait(PATIENCE), 0)
+
 
 if __name__ == "__main__":
     unittest.main(verbosity=2, warnings="ignore")
