@@ -129,7 +129,8 @@ static void activate(GApplication *application)
 
 void sx_application_prepare(void)
 {
-    /* GTK would load an OpenGL driver even for the software renderer, at a cost in time and memory. */
+    /* GTK would load an OpenGL driver even for the software renderer, at a cost in time and memory.
+     */
     if (g_strcmp0(g_getenv("GSK_RENDERER"), "cairo") == 0)
         g_setenv("GDK_DEBUG", "gl-disable", FALSE);
 #ifdef __GLIBC__

@@ -1,7 +1,8 @@
 /* Painting a panel: the stage's still picture, and over it what follows the moment.
  *
- * The overlay is drawn into a copy of the picture. That costs less than a second, transparent layer,
- * and lets the canvas use its quick rasteriser. GTK asks again only when something has changed. */
+ * The overlay is drawn into a copy of the picture. That costs less than a second, transparent
+ * layer, and lets the canvas use its quick rasteriser. GTK asks again only when something has
+ * changed. */
 #include "app/plot-private.h"
 
 G_DEFINE_FINAL_TYPE(SxPlot, sx_plot, GTK_TYPE_WIDGET)
@@ -54,10 +55,12 @@ static void draw_overlay(SxPlot *self, cairo_t *cr)
 static cairo_surface_t *copy_image(cairo_surface_t *image)
 {
     static const cairo_user_data_key_t owned;
-    int height = cairo_image_surface_get_height(image), stride = cairo_image_surface_get_stride(image);
+    int height = cairo_image_surface_get_height(image),
+        stride = cairo_image_surface_get_stride(image);
     unsigned char *pixels = g_memdup2(cairo_image_surface_get_data(image), (size_t)height * stride);
-    cairo_surface_t *copy = cairo_image_surface_create_for_data(
-        pixels, cairo_image_surface_get_format(image), cairo_image_surface_get_width(image), height, stride);
+    cairo_surface_t *copy =
+        cairo_image_surface_create_for_data(pixels, cairo_image_surface_get_format(image),
+                                            cairo_image_surface_get_width(image), height, stride);
     double x_scale, y_scale;
 
     cairo_surface_set_user_data(copy, &owned, pixels, g_free);

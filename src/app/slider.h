@@ -9,7 +9,8 @@
 G_DECLARE_FINAL_TYPE(SxSlider, sx_slider, SX, SLIDER, GtkBox)
 
 /* `units` makes the units of several rows equally wide, so that their values line up. */
-GtkWidget *sx_slider_new(SxWorkspace *workspace, const char *name, bool frozen, GtkSizeGroup *units);
+GtkWidget *sx_slider_new(SxWorkspace *workspace, const char *name, bool frozen,
+                         GtkSizeGroup *units);
 
 /* The row of a parameter that has "choices", or is a "switch". */
 GtkWidget *sx_choice_new(SxWorkspace *workspace, const char *name);

@@ -150,11 +150,11 @@ static GdkTexture *texture_of(cairo_surface_t *image)
     int height = cairo_image_surface_get_height(image);
     size_t stride = cairo_image_surface_get_stride(image);
     g_autoptr(GBytes) pixels = g_bytes_new_with_free_func(
-        cairo_image_surface_get_data(image), height * stride,
-        (GDestroyNotify)cairo_surface_destroy, cairo_surface_reference(image));
+        cairo_image_surface_get_data(image), height * stride, (GDestroyNotify)cairo_surface_destroy,
+        cairo_surface_reference(image));
 
-    return gdk_memory_texture_new(cairo_image_surface_get_width(image), height,
-                                  GDK_MEMORY_DEFAULT, pixels, stride);
+    return gdk_memory_texture_new(cairo_image_surface_get_width(image), height, GDK_MEMORY_DEFAULT,
+                                  pixels, stride);
 }
 
 /* A texture suits the graphics card. But GTK 4.8's software renderer converts every texture to
@@ -165,8 +165,9 @@ void sx_widget_paint(GtkWidget *widget, GtkSnapshot *snapshot, cairo_surface_t *
     double x_scale, y_scale;
 
     cairo_surface_get_device_scale(image, &x_scale, &y_scale);
-    graphene_rect_t bounds = GRAPHENE_RECT_INIT(0, 0, cairo_image_surface_get_width(image) / x_scale,
-                                                cairo_image_surface_get_height(image) / y_scale);
+    graphene_rect_t bounds =
+        GRAPHENE_RECT_INIT(0, 0, cairo_image_surface_get_width(image) / x_scale,
+                           cairo_image_surface_get_height(image) / y_scale);
 
     if (!GSK_IS_CAIRO_RENDERER(gtk_native_get_renderer(gtk_widget_get_native(widget)))) {
         g_autoptr(GdkTexture) texture = texture_of(image);

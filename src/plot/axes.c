@@ -1,7 +1,8 @@
 #include "plot/axes.h"
 
 enum {
-    MAX_WORDS = 256
+    MAX_WORDS = 256,
+    SHADES = 64
 };
 
 typedef struct {
@@ -369,11 +370,11 @@ static void draw_colour_bar(const SxAxes *axes, SxCanvas *canvas)
     double scale = canvas->theme->scale;
     SxRect bar = {area.x + area.width + round(10 * scale), area.y, round(10 * scale), area.height};
     SxRange range = axes->bar_scale.range;
-    SxColour cells[64];
+    SxColour cells[SHADES];
 
     for (size_t i = 0; i < G_N_ELEMENTS(cells); i++)
-        cells[i] = sx_colour_bar_at(
-            canvas->theme, range, sx_range_at(range, 1 - ((double)i + 0.5) / G_N_ELEMENTS(cells)));
+        cells[i] = sx_colour_bar_at(canvas->theme, range,
+                                    sx_range_at(range, 1 - ((double)i + 0.5) / SHADES));
     sx_canvas_image(canvas, bar, cells, 1, G_N_ELEMENTS(cells), false);
     draw_vertical(axes, &axes->bar, canvas, bar.x + bar.width, 1);
 }

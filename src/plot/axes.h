@@ -14,7 +14,8 @@ void sx_axes_draw_grid(const SxAxes *axes, SxCanvas *canvas);
 void sx_axes_draw_frame(const SxAxes *axes, SxCanvas *canvas);
 
 /* The range that the document fixes for the side "x" or "y" of an expanded panel, if it does. */
-bool sx_axis_fixed_range(const SxValue *document, const SxValue *panel, const char *side, SxRange *range);
+bool sx_axis_fixed_range(const SxValue *document, const SxValue *panel, const char *side,
+                         SxRange *range);
 
 /* The colour of a value on a colour bar over `range`. */
 SxColour sx_colour_bar_at(const SxTheme *theme, SxRange range, double value);

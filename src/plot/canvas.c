@@ -203,10 +203,12 @@ void sx_canvas_image(SxCanvas *canvas, SxRect rect, const SxColour *cells, size_
     /* A map that cannot be inverted would leave the context in error for good. */
     if (columns == 0 || rows == 0 || MAX(columns, rows) > G_MAXINT16 ||
         !(MIN(fabs(rect.width), fabs(rect.height)) > 0.5) ||
-        !is_drawable((fabs(rect.x) + fabs(rect.width)) / 10, (fabs(rect.y) + fabs(rect.height)) / 10))
+        !is_drawable((fabs(rect.x) + fabs(rect.width)) / 10,
+                     (fabs(rect.y) + fabs(rect.height)) / 10))
         return;
 
-    cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_ARGB32, (int)columns, (int)rows);
+    cairo_surface_t *image =
+        cairo_image_surface_create(CAIRO_FORMAT_ARGB32, (int)columns, (int)rows);
     uint32_t *pixels = (uint32_t *)(void *)cairo_image_surface_get_data(image);
     for (size_t i = 0; pixels && i < columns * rows; i++)
         pixels[i] = premultiply(cells[i]);
@@ -218,7 +220,8 @@ void sx_canvas_image(SxCanvas *canvas, SxRect rect, const SxColour *cells, size_
     cairo_translate(cr, rect.x, rect.y);
     cairo_scale(cr, rect.width / (double)columns, rect.height / (double)rows);
     cairo_set_source_surface(cr, image, 0, 0);
-    cairo_pattern_set_filter(cairo_get_source(cr), smooth ? CAIRO_FILTER_BILINEAR : CAIRO_FILTER_NEAREST);
+    cairo_pattern_set_filter(cairo_get_source(cr),
+                             smooth ? CAIRO_FILTER_BILINEAR : CAIRO_FILTER_NEAREST);
     cairo_pattern_set_extend(cairo_get_source(cr), CAIRO_EXTEND_PAD);
     cairo_fill(cr);
     cairo_restore(cr);

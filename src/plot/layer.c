@@ -1,7 +1,11 @@
 /* What marks read from their layer: columns, settings and styles. */
 #include "plot/layer.h"
 
-enum { MAX_RANKS = 64, MAX_LEGEND_VALUES = 12 };
+enum {
+    MAX_RANKS = 64,
+    MAX_LEGEND_VALUES = 12,
+    MAX_LEGEND_CHANGES = 240
+};
 
 static const char *const dash_names[] = {"solid", "dashed", "dotted", "dash-dot", NULL};
 static const char *const symbol_names[] = {"none",    "dot",      "ring",  "half", "square",
@@ -98,7 +102,10 @@ static SxColour choose_colour(const SxLayer *layer, const SxTheme *theme, const 
                               SxColour fallback, size_t row)
 {
     const char *name = sx_value_string(member, NULL, NULL);
-    size_t word = name ? sx_name_find((char *const *)(const char *[]){"ink", "muted", "warning", "paper", NULL}, name) : SX_NONE;
+    size_t word =
+        name ? sx_name_find(
+                   (char *const *)(const char *[]){"ink", "muted", "warning", "paper", NULL}, name)
+             : SX_NONE;
     const SxColumn *column = sx_result_key(layer->result, name);
     double number = sx_value_number(member, NULL, -1);
 
@@ -114,7 +121,8 @@ SxStyle sx_layer_quantity_style(const SxLayer *layer, const SxTheme *theme, SxSt
 {
     size_t dash = choose(layer, style_member(layer, "dash", quantity), dash_names, 0, row);
     size_t symbol = choose(layer, style_member(layer, "symbol", quantity), symbol_names, 1, row);
-    SxColour colour = choose_colour(layer, theme, style_member(layer, "colour", quantity), style.colour, row);
+    SxColour colour =
+        choose_colour(layer, theme, style_member(layer, "colour", quantity), style.colour, row);
     double width = sx_value_number(style_member(layer, "width", quantity), NULL, style.width);
     double size = sx_value_number(style_member(layer, "size", quantity), NULL, style.size);
 
@@ -166,13 +174,16 @@ void sx_layer_legend(const SxLayer *layer, const SxTheme *theme, SxLegend *legen
         const char *label = sx_value_string(style_member(layer, "label", q), NULL, NULL);
         g_autofree char *symbol = several && name ? sx_name_symbol(layer->document, name) : NULL;
         if (label || symbol)
-            sx_legend_add(legend, style_of(layer, theme, q, SX_NONE), label ? sx_translate(label) : symbol);
+            sx_legend_add(legend, style_of(layer, theme, q, SX_NONE),
+                          label ? sx_translate(label) : symbol);
     }
 
     if (!column || g_str_equal(column->name, "start"))
         return;
-    for (size_t row = 0, changes = 0; row < layer->result->n_rows && changes < 20 * MAX_LEGEND_VALUES; row++) {
-        if (isnan(column->values[row]) || (row > 0 && column->values[row] == column->values[row - 1]))
+    for (size_t row = 0, changes = 0; row < layer->result->n_rows && changes < MAX_LEGEND_CHANGES;
+         row++) {
+        if (isnan(column->values[row]) ||
+            (row > 0 && column->values[row] == column->values[row - 1]))
             continue;
         g_autofree char *text = describe_value(layer, column, row);
         if (rank_at(column, row) < MAX_LEGEND_VALUES)
@@ -193,7 +204,8 @@ double sx_interpolate(const double *times, const double *values, size_t count, d
     }
     if (!(times[high] > times[low]))
         return values[high];
-    return sx_range_at((SxRange){values[low], values[high]}, (at - times[low]) / (times[high] - times[low]));
+    return sx_range_at((SxRange){values[low], values[high]},
+                       (at - times[low]) / (times[high] - times[low]));
 }
 
 bool sx_layer_annotate(const SxLayer *layer, SxCanvas *canvas, const char *text, double x, double y,
@@ -202,8 +214,10 @@ bool sx_layer_annotate(const SxLayer *layer, SxCanvas *canvas, const char *text,
     double gap = 6 * canvas->theme->scale;
 
     for (int corner = 0; corner < 4; corner++) {
-        SxTextStyle style = {.size = 0.95, .align_x = corner % 2, .align_y = corner < 2, .backed = true};
-        double anchor_x = x + (corner % 2 ? -gap - 2 : gap + 2), anchor_y = y + (corner < 2 ? -gap : gap) / 2;
+        SxTextStyle style = {
+            .size = 0.95, .align_x = corner % 2, .align_y = corner < 2, .backed = true};
+        double anchor_x = x + (corner % 2 ? -gap - 2 : gap + 2),
+               anchor_y = y + (corner < 2 ? -gap : gap) / 2;
         SxRect box = sx_canvas_measure(canvas, text, style);
 
         box.x += anchor_x;

@@ -73,7 +73,8 @@ double sx_legend_draw(const SxLegend *legend, SxCanvas *canvas, SxRect room)
         }
         draw_sample(canvas, entry->style, room.x + x, room.y + y + row / 2, sample);
         sx_canvas_text(canvas, entry->text, room.x + x + indent,
-                       room.y + y + 0.72 * row - sx_canvas_baseline(canvas, entry->text, style), style);
+                       room.y + y + 0.72 * row - sx_canvas_baseline(canvas, entry->text, style),
+                       style);
         x += width + 13 * scale;
     }
     return legend->entries->len ? y + row : 0;

@@ -31,7 +31,8 @@ static void sleeve(Pen *pen, Point point)
 
     if (pen->progress > 0) {
         double along = dx * pen->heading.x + dy * pen->heading.y;
-        if (along >= pen->progress && fabs(dx * pen->heading.y - dy * pen->heading.x) < SLEEVE_WIDTH) {
+        if (along >= pen->progress &&
+            fabs(dx * pen->heading.y - dy * pen->heading.x) < SLEEVE_WIDTH) {
             pen->progress = along;
             pen->tip = point;
             return;
@@ -150,11 +151,14 @@ void sx_layer_symbol(const SxLayer *layer, SxCanvas *canvas, SxStyle style, doub
         sx_canvas_symbol(canvas, style, across, up);
 }
 
-void sx_layer_error_bar(const SxLayer *layer, SxCanvas *canvas, SxColour colour, double x, double y, double error)
+void sx_layer_error_bar(const SxLayer *layer, SxCanvas *canvas, SxColour colour, double x, double y,
+                        double error)
 {
     double across = sx_scale_map(&layer->x, x), cap = 3 * canvas->theme->scale;
-    double left = sx_scale_invert(&layer->x, across - cap), right = sx_scale_invert(&layer->x, across + cap);
-    double low = layer->y.log ? MAX(y - error, layer->y.range.low / 2) : y - error, high = y + error;
+    double left = sx_scale_invert(&layer->x, across - cap),
+           right = sx_scale_invert(&layer->x, across + cap);
+    double low = layer->y.log ? MAX(y - error, layer->y.range.low / 2) : y - error,
+           high = y + error;
     const double xs[] = {left, right, x, x, left, right}, ys[] = {low, low, low, high, high, high};
 
     if (error > 0)

@@ -2,7 +2,10 @@
 #include "plot/axes.h"
 #include "plot/legend.h"
 
-enum { PADDING = 8, MAX_NOTICES = 3 };
+enum {
+    PADDING = 8,
+    MAX_NOTICES = 3
+};
 
 static SxRect take_top(SxRect room, double height)
 {
@@ -15,8 +18,8 @@ static SxRect draw_heading(const SxScene *scene, SxCanvas *canvas, SxRect room, 
     double scale = canvas->theme->scale;
 
     if (titled) {
-        sx_canvas_text(canvas, sx_translate(sx_value_string(scene->panel, "title", "")), room.x, room.y,
-                       (SxTextStyle){.size = 1.15, .bold = true, .width = room.width});
+        sx_canvas_text(canvas, sx_translate(sx_value_string(scene->panel, "title", "")), room.x,
+                       room.y, (SxTextStyle){.size = 1.15, .bold = true, .width = room.width});
         room = take_top(room, round(23 * scale));
     }
     if (!sx_value_boolean(scene->panel, "legend", true))
@@ -42,7 +45,8 @@ static SxExtent find_extent(const SxScene *scene)
     };
 
     for (const SxLayer *layer = scene->layers; layer->mark; layer++)
-        if (layer->mark->extent && sx_layer_is_ready(layer) && sx_value_boolean(layer->spec, "fit", true))
+        if (layer->mark->extent && sx_layer_is_ready(layer) &&
+            sx_value_boolean(layer->spec, "fit", true))
             layer->mark->extent(layer, &extent);
     return extent;
 }
@@ -71,11 +75,13 @@ static char *as_sentence(const char *text)
 
 static void draw_warnings(const SxScene *scene, SxCanvas *canvas)
 {
-    g_autoptr(GPtrArray) texts = g_ptr_array_copy(scene->failures, (GCopyFunc)(void (*)(void))g_strdup, NULL);
+    g_autoptr(GPtrArray) texts =
+        g_ptr_array_copy(scene->failures, (GCopyFunc)(void (*)(void))g_strdup, NULL);
     const SxTheme *theme = canvas->theme;
     double pad = round(6 * theme->scale);
     SxRect room = sx_rect_inset(scene->area, pad);
-    SxTextStyle style = {.colour = theme->warning, .width = MAX(room.width - 2 * pad, 20), .wrap = true};
+    SxTextStyle style = {
+        .colour = theme->warning, .width = MAX(room.width - 2 * pad, 20), .wrap = true};
 
     sx_scene_messages(scene, SX_MESSAGE_WARNING, texts);
     for (unsigned i = 0; i < MIN(texts->len, MAX_NOTICES); i++) {
@@ -85,7 +91,8 @@ static void draw_warnings(const SxScene *scene, SxCanvas *canvas)
 
         if (i > 0 && box.height > room.height - scene->area.height / 2)
             break;
-        sx_canvas_fill_rect(canvas, box, sx_colour_fade(sx_colour_mix(theme->paper, theme->warning, 0.1), 0.94));
+        sx_canvas_fill_rect(canvas, box,
+                            sx_colour_fade(sx_colour_mix(theme->paper, theme->warning, 0.1), 0.94));
         sx_canvas_fill_rect(canvas, (SxRect){box.x, box.y, 2, box.height}, theme->warning);
         sx_canvas_text(canvas, text, box.x + pad + 1, box.y + pad / 2, style);
         room = take_top(room, box.height + pad / 2);
@@ -96,7 +103,11 @@ static void draw_warnings(const SxScene *scene, SxCanvas *canvas)
 static SxRect draw_captions(const SxScene *scene, SxCanvas *canvas, SxRect room)
 {
     g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
-    SxTextStyle style = {.colour = canvas->theme->muted, .size = 0.92, .align_y = 1, .width = room.width, .wrap = true};
+    SxTextStyle style = {.colour = canvas->theme->muted,
+                         .size = 0.92,
+                         .align_y = 1,
+                         .width = room.width,
+                         .wrap = true};
 
     sx_scene_messages(scene, SX_MESSAGE_CAPTION, texts);
     if (texts->len == 0)
@@ -105,7 +116,8 @@ static SxRect draw_captions(const SxScene *scene, SxCanvas *canvas, SxRect room)
 
     g_autofree char *line = g_strjoinv("  ·  ", (char **)texts->pdata);
     style.wrap = sx_canvas_measure(canvas, line, style).height < room.height / 4;
-    room.height -= ceil(sx_canvas_text(canvas, line, room.x, room.y + room.height, style).height) + 2;
+    room.height -=
+        ceil(sx_canvas_text(canvas, line, room.x, room.y + room.height, style).height) + 2;
     return room;
 }
 
@@ -148,13 +160,16 @@ static void append_reading(GString *text, const SxScene *scene, const char *side
     const SxValue *axis = sx_value_member(scene->panel, side);
     const char *of = sx_value_string(axis, "of", NULL);
     const char *label = sx_translate(sx_value_string(axis, "label", NULL));
-    g_autofree char *symbol = label ? g_strdup(label) : of ? sx_name_symbol(scene->document, of) : NULL;
+    g_autofree char *symbol = label ? g_strdup(label)
+                              : of  ? sx_name_symbol(scene->document, of)
+                                    : NULL;
     double value = sx_scale_pick(scale, pixel);
 
     if (!symbol || sx_value_boolean(axis, "hidden", false))
         return;
-    g_string_append_printf(text, "%s%s = %s", text->len ? "   " : "", symbol,
-                           sx_number_short(sx_value_boolean(axis, "whole", false) ? round(value) : value, 9).text);
+    g_string_append_printf(
+        text, "%s%s = %s", text->len ? "   " : "", symbol,
+        sx_number_short(sx_value_boolean(axis, "whole", false) ? round(value) : value, 9).text);
 }
 
 static void draw_read_out(const SxScene *scene, SxCanvas *canvas, const SxMoment *moment)
@@ -166,8 +181,10 @@ static void draw_read_out(const SxScene *scene, SxCanvas *canvas, const SxMoment
     append_reading(text, scene, "x", &scene->x, moment->x);
     append_reading(text, scene, "y", &scene->y, moment->y);
     if (text->len)
-        sx_canvas_text(canvas, text->str, area.x + area.width - 5, area.y + (low ? area.height - 3 : 3),
-                       (SxTextStyle){.align_x = 1, .align_y = low, .backed = true, .width = MAX(area.width - 10, 1)});
+        sx_canvas_text(
+            canvas, text->str, area.x + area.width - 5, area.y + (low ? area.height - 3 : 3),
+            (SxTextStyle){
+                .align_x = 1, .align_y = low, .backed = true, .width = MAX(area.width - 10, 1)});
 }
 
 void sx_scene_draw_live(const SxScene *scene, SxCanvas *canvas, const SxMoment *moment)
@@ -183,7 +200,8 @@ void sx_scene_draw_live(const SxScene *scene, SxCanvas *canvas, const SxMoment *
         }
     }
     if (cursor >= area.x && cursor <= area.x + area.width)
-        sx_canvas_fill_rect(canvas, (SxRect){floor(cursor), area.y, 1, area.height}, sx_colour_fade(canvas->theme->ink, 0.45));
+        sx_canvas_fill_rect(canvas, (SxRect){floor(cursor), area.y, 1, area.height},
+                            sx_colour_fade(canvas->theme->ink, 0.45));
     if (moment->hovering && sx_rect_contains(area, moment->x, moment->y))
         draw_read_out(scene, canvas, moment);
 }

@@ -287,8 +287,8 @@ static void *direct(void *data)
         stage->awake = false;
 
         Request request = stage->request;
-        g_autoptr(SxValue) document G_GNUC_UNUSED = sx_value_ref(request.document);
-        g_autoptr(GArray) slots G_GNUC_UNUSED = g_array_ref(request.slots);
+        g_autoptr(SxValue) document = sx_value_ref(request.document);
+        g_autoptr(GArray) slots = g_array_ref(request.slots);
         g_mutex_unlock(&stage->lock);
 
         if (request.epoch != epoch) {

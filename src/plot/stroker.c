@@ -1,6 +1,8 @@
 #include "plot/stroker.h"
 
-enum { MAX_DASHES = 4 };
+enum {
+    MAX_DASHES = 4
+};
 
 typedef struct {
     float x, y;
@@ -49,7 +51,8 @@ static void cover_segment(SxStroker *stroker, Point a, Point b)
         int right = (int)MIN(a.x + MAX(u0 * dx, u1 * dx) + reach, (float)stroker->right - 1);
 
         for (int x = left; x <= right; x++) {
-            float px = (float)x - a.x, along = (px * dx + py * dy) * inverse, u = CLAMP(along, 0, 1);
+            float px = (float)x - a.x, along = (px * dx + py * dy) * inverse,
+                  u = CLAMP(along, 0, 1);
             float ex = px - u * dx, ey = py - u * dy, inside = reach - sqrtf(ex * ex + ey * ey);
             int cover = (int)(255 * MIN(inside, 1));
             size_t pixel = (size_t)y * stroker->stride + (size_t)x;
@@ -85,7 +88,8 @@ static void cover_dashes(SxStroker *stroker, Point a, Point b)
 }
 
 /* Pixel centres are at whole coordinates. */
-static void cover_path(SxStroker *stroker, const cairo_path_t *path, const cairo_matrix_t *to_pixels)
+static void cover_path(SxStroker *stroker, const cairo_path_t *path,
+                       const cairo_matrix_t *to_pixels)
 {
     Point first = {0}, last = {0};
 
@@ -126,7 +130,8 @@ static uint32_t to_byte(double share)
 
 static void paint(SxStroker *stroker, cairo_surface_t *image, SxColour colour)
 {
-    uint32_t solid = 0xffU << 24 | to_byte(colour.red) << 16 | to_byte(colour.green) << 8 | to_byte(colour.blue);
+    uint32_t solid =
+        0xffU << 24 | to_byte(colour.red) << 16 | to_byte(colour.green) << 8 | to_byte(colour.blue);
     uint32_t opacity = to_byte(colour.alpha) * 259; /* so that full cover has weight 256 */
 
     cairo_surface_flush(image);
@@ -146,7 +151,8 @@ static bool fit_target(SxStroker *stroker, cairo_t *cr, cairo_surface_t *image,
     cairo_rectangle_list_t *clip = cairo_copy_clip_rectangle_list(cr);
     bool simple = clip->status == CAIRO_STATUS_SUCCESS && clip->num_rectangles == 1;
     cairo_rectangle_t box = simple ? clip->rectangles[0] : (cairo_rectangle_t){0};
-    int width = cairo_image_surface_get_width(image), height = cairo_image_surface_get_height(image);
+    int width = cairo_image_surface_get_width(image),
+        height = cairo_image_surface_get_height(image);
 
     cairo_rectangle_list_destroy(clip);
     if (!simple)
@@ -179,7 +185,8 @@ static bool find_pixel_map(cairo_t *cr, cairo_surface_t *image, cairo_matrix_t *
     cairo_surface_get_device_scale(image, &device.xx, &device.yy);
     cairo_surface_get_device_offset(image, &device.x0, &device.y0);
     cairo_matrix_multiply(to_pixels, &user, &device);
-    return to_pixels->xx > 0 && to_pixels->xx == to_pixels->yy && to_pixels->xy == 0 && to_pixels->yx == 0;
+    return to_pixels->xx > 0 && to_pixels->xx == to_pixels->yy && to_pixels->xy == 0 &&
+           to_pixels->yx == 0;
 }
 
 bool sx_stroker_stroke(SxStroker *stroker, cairo_t *cr, SxColour colour)

@@ -69,7 +69,8 @@ SxColour sx_theme_diverging(const SxTheme *theme, double u)
 SxColour sx_colour_mix(SxColour from, SxColour to, double u)
 {
     return (SxColour){from.red + u * (to.red - from.red), from.green + u * (to.green - from.green),
-                      from.blue + u * (to.blue - from.blue), from.alpha + u * (to.alpha - from.alpha)};
+                      from.blue + u * (to.blue - from.blue),
+                      from.alpha + u * (to.alpha - from.alpha)};
 }
 
 SxColour sx_colour_fade(SxColour colour, double opacity)

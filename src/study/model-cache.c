@@ -57,7 +57,7 @@ SxModel *sx_model_cache_get(SxModelCache *cache, const SxModelSource *source, GE
         return sx_model_new(source, error);
 
     uint64_t key = key_of(source);
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&cache->lock);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&cache->lock);
     size_t position = 0;
     while (position < CAPACITY - 1 && cache->entries[position].key != key)
         position++;

@@ -221,7 +221,7 @@ static bool is_overtaken(const Job *job, const SxValue *document)
 SxAnswer sx_scheduler_ask(SxScheduler *scheduler, const SxValue *document, const SxValue *spec,
                           bool start)
 {
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&scheduler->lock);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&scheduler->lock);
     Job *job = find_job(scheduler, spec);
     bool current = job->settled && sx_reading_holds(job->reading, document);
 
@@ -253,7 +253,7 @@ void sx_answer_clear(SxAnswer *answer)
 
 void sx_scheduler_tidy(SxScheduler *scheduler)
 {
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&scheduler->lock);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&scheduler->lock);
     size_t idle = 0, values = 0;
 
     for (unsigned i = scheduler->jobs->len; i-- > 0;) {
@@ -271,7 +271,7 @@ void sx_scheduler_tidy(SxScheduler *scheduler)
 
 void sx_scheduler_halt(SxScheduler *scheduler, const SxValue *spec)
 {
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&scheduler->lock);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&scheduler->lock);
     Job *job = find_job(scheduler, spec);
 
     job->halted = true;
@@ -280,7 +280,7 @@ void sx_scheduler_halt(SxScheduler *scheduler, const SxValue *spec)
 
 void sx_scheduler_clear(SxScheduler *scheduler)
 {
-    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&scheduler->lock);
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&scheduler->lock);
 
     g_ptr_array_set_size(scheduler->jobs, 0);
 }

@@ -154,8 +154,8 @@ static void test_noise(void)
     for (size_t k = 0; k < N; k++) {
         xx += a[k] * a[k] / N;
         xy += a[k] * a[N + k] / N;
-        zz += a[2 * N + k] * a[2 * N + k] / N;
-        across += a[2 * N + k] * b[2 * N + k] / N;
+        zz += a[(size_t)2 * N + k] * a[(size_t)2 * N + k] / N;
+        across += a[(size_t)2 * N + k] * b[(size_t)2 * N + k] / N;
     }
     sx_assert_near(xx, 4, 0.5);
     sx_assert_near(xy, 0, 0.4);

@@ -20,7 +20,7 @@ static void see(void *data, const SxPicture *picture)
     double input = sx_value_number(picture->scene->document, "parameters/I", 0);
 
     g_assert_cmpint(cairo_image_surface_get_width(picture->surface), ==,
-                    2 * (int)slots[index].rect.width);
+                    (int)(2 * slots[index].rect.width));
     if (index == 0) {
         g_assert_cmpfloat(input, >=, house->highest);
         house->highest = input;

@@ -128,7 +128,7 @@ static void test_coarse_then_fine(void)
 
     assert_same_column(plain, watched, "final");
     g_assert_cmpuint(sketches->len, >=, 2);
-    for (ptrdiff_t row = 0; row < 19 * 23; row++)
+    for (ptrdiff_t row = 0; row < (ptrdiff_t)19 * 23; row++)
         sx_assert_near(sx_test_cell(sketches->pdata[0], "final", row),
                        sx_test_cell(plain, "final", row), 0.4);
 }

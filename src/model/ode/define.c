@@ -48,9 +48,9 @@ static bool define_in_scope(const SxOdeProgram *program, SxScope *scope,
 
 void sx_ode_add_names(GStrvBuilder *names, const SxOdeProgram *program, SxOdeKind kind)
 {
-    SX_ODE_EACH(declaration, program->declarations)
-    if (declaration->kind == kind)
-        g_strv_builder_add(names, declaration->name);
+    SX_ODE_EACH (declaration, program->declarations)
+        if (declaration->kind == kind)
+            g_strv_builder_add(names, declaration->name);
 }
 
 /* shift() counts through names in the order of XPPAUT's two arrays. */
@@ -65,9 +65,9 @@ static void add_sequences(const SxOdeProgram *program, SxScope *scope)
     g_auto(GStrv) varying = g_strv_builder_end(builder);
     sx_scope_add_sequence(scope, varying);
 
-    SX_ODE_EACH(declaration, program->declarations)
-    if (declaration->kind <= SX_ODE_WIENER || declaration->kind == SX_ODE_DERIVED)
-        g_strv_builder_add(builder, declaration->name);
+    SX_ODE_EACH (declaration, program->declarations)
+        if (declaration->kind <= SX_ODE_WIENER || declaration->kind == SX_ODE_DERIVED)
+            g_strv_builder_add(builder, declaration->name);
     g_auto(GStrv) constant = g_strv_builder_end(builder);
     sx_scope_add_sequence(scope, constant);
 }
@@ -76,13 +76,13 @@ SxScope *sx_ode_make_scope(const SxOdeProgram *program, GError **error)
 {
     g_autoptr(SxScope) scope = sx_scope_new();
 
-    SX_ODE_EACH(declaration, program->declarations)
-    if (!define_in_scope(program, scope, declaration, error))
-        return NULL;
+    SX_ODE_EACH (declaration, program->declarations)
+        if (!define_in_scope(program, scope, declaration, error))
+            return NULL;
     /* Who sends to whom must be known now, or each connection would choose among all the cells. */
-    SX_ODE_EACH(special, program->declarations)
-    if (special->kind == SX_ODE_SPECIAL && sx_ode_senders_table(special->value))
-        sx_scope_settle(scope, sx_ode_senders_table(special->value));
+    SX_ODE_EACH (special, program->declarations)
+        if (special->kind == SX_ODE_SPECIAL && sx_ode_senders_table(special->value))
+            sx_scope_settle(scope, sx_ode_senders_table(special->value));
     add_sequences(program, scope);
     return g_steal_pointer(&scope);
 }

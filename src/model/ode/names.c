@@ -30,8 +30,8 @@ void sx_ode_visit(const SxOdeProgram *program, const SxSyntax *syntax, char *con
 
 static void clear_visits(SxOdeProgram *program)
 {
-    SX_ODE_EACH(declaration, program->declarations)
-    declaration->visited = false;
+    SX_ODE_EACH (declaration, program->declarations)
+        declaration->visited = false;
 }
 
 /* Entering the names. */
@@ -77,15 +77,13 @@ static void mark(SxOdeDeclaration *named, void *data)
 
 static void drop_unused_remarks(SxOdeProgram *program)
 {
-    SX_ODE_EACH(declaration, program->declarations)
-    {
+    SX_ODE_EACH (declaration, program->declarations) {
         sx_ode_visit(program, declaration->value, declaration->arguments, mark, NULL);
-        SX_ODE_EACH(part, declaration->parts)
-        sx_ode_visit(program, part->value, NULL, mark, NULL);
+        SX_ODE_EACH (part, declaration->parts)
+            sx_ode_visit(program, part->value, NULL, mark, NULL);
     }
 
-    SX_ODE_EACH(declaration, program->declarations)
-    {
+    SX_ODE_EACH (declaration, program->declarations) {
         if (declaration->certainty != SX_ODE_IF_USED || !gives_meaning(declaration))
             continue;
         if (declaration->visited &&
@@ -155,8 +153,7 @@ static bool attach_initial(SxOdeProgram *program, SxOdeDeclaration *initial, GEr
 /* A `number` that an event changes is a parameter after all. */
 static void promote_assigned(SxOdeProgram *program, const SxOdeDeclaration *global)
 {
-    SX_ODE_EACH(assignment, global->parts)
-    {
+    SX_ODE_EACH (assignment, global->parts) {
         SxOdeDeclaration *target = sx_ode_find(program, assignment->name);
 
         if (target && target->kind == SX_ODE_NUMBER)
@@ -169,17 +166,16 @@ static bool check_count(const SxOdeProgram *program, SxOdeKind kind, int limit, 
 {
     int count = 0;
 
-    SX_ODE_EACH(declaration, program->declarations)
-    if (declaration->kind == kind && ++count > limit)
-        return sx_fail_at(error, declaration->place,
-                          _("the model has more than the limit of %d %s"), limit, what);
+    SX_ODE_EACH (declaration, program->declarations)
+        if (declaration->kind == kind && ++count > limit)
+            return sx_fail_at(error, declaration->place,
+                              _("the model has more than the limit of %d %s"), limit, what);
     return true;
 }
 
 static void list_variables(SxOdeProgram *program, SxOdeKind kind)
 {
-    SX_ODE_EACH(declaration, program->declarations)
-    {
+    SX_ODE_EACH (declaration, program->declarations) {
         if (declaration->kind == kind) {
             declaration->index = program->variables->len;
             g_ptr_array_add(program->variables, declaration);
@@ -190,10 +186,10 @@ static void list_variables(SxOdeProgram *program, SxOdeKind kind)
 bool sx_ode_resolve_names(SxOdeProgram *program, GError **error)
 {
     for (SxOdeCertainty level = SX_ODE_CERTAIN; level <= SX_ODE_IF_USED; level++)
-        SX_ODE_EACH(declaration, program->declarations)
-    if (declaration->certainty == level && gives_meaning(declaration) &&
-        !enter(program, declaration, error))
-        return false;
+        SX_ODE_EACH (declaration, program->declarations)
+            if (declaration->certainty == level && gives_meaning(declaration) &&
+                !enter(program, declaration, error))
+                return false;
     drop_unused_remarks(program);
 
     list_variables(program, SX_ODE_VARIABLE);
@@ -202,8 +198,7 @@ bool sx_ode_resolve_names(SxOdeProgram *program, GError **error)
         return sx_fail_at(error, (SxPlace){1, 1},
                           _("there are no equations; write one such as x'=-x"));
 
-    SX_ODE_EACH(declaration, program->declarations)
-    {
+    SX_ODE_EACH (declaration, program->declarations) {
         if (declaration->text &&
             (declaration->kind <= SX_ODE_WIENER || declaration->kind == SX_ODE_INITIAL))
             settle_value(program, declaration);
@@ -289,12 +284,11 @@ void sx_ode_check_order(SxOdeProgram *program)
     size_t count = 0;
 
     clear_visits(program);
-    SX_ODE_EACH(declaration, program->declarations)
-    if (declaration->kind == SX_ODE_FIXED)
-        declaration->index = count++;
+    SX_ODE_EACH (declaration, program->declarations)
+        if (declaration->kind == SX_ODE_FIXED)
+            declaration->index = count++;
 
-    SX_ODE_EACH(fixed, program->declarations)
-    {
+    SX_ODE_EACH (fixed, program->declarations) {
         if (fixed->kind != SX_ODE_FIXED)
             continue;
         find_last_fixed(program, fixed);

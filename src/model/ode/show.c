@@ -51,8 +51,8 @@ static void add_declaration(GArray *statements, const SxOdeDeclaration *declarat
         if (declaration->value->height > MAX_SHOWN_HEIGHT)
             break;
         detail = describe_condition(declaration);
-        SX_ODE_EACH(assignment, declaration->parts)
-        add(statements, g_strdup(assignment->name), assignment->value, detail);
+        SX_ODE_EACH (assignment, declaration->parts)
+            add(statements, g_strdup(assignment->name), assignment->value, detail);
         break;
     default:
         break;
@@ -63,8 +63,8 @@ GArray *sx_ode_list_statements(const SxOdeProgram *program)
 {
     GArray *statements = sx_statements_new();
 
-    SX_ODE_EACH(declaration, program->declarations)
-    if (!declaration->inside_array && statements->len < MAX_SHOWN)
-        add_declaration(statements, declaration, program->discrete);
+    SX_ODE_EACH (declaration, program->declarations)
+        if (!declaration->inside_array && statements->len < MAX_SHOWN)
+            add_declaration(statements, declaration, program->discrete);
     return statements;
 }

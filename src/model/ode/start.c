@@ -17,8 +17,7 @@ bool sx_ode_lower_initial(SxOdeBuilder *builder)
     SxNode *initial = builder->equations->initial = g_new(SxNode, builder->model->n_variables);
 
     sx_lowering_bind(lowering, "t", sx_graph_constant(builder->graph, 0));
-    SX_ODE_EACH(variable, builder->program->variables)
-    {
+    SX_ODE_EACH (variable, builder->program->variables) {
         double value = 0;
 
         if (!variable->initial || sx_ode_is_literal(variable->initial->value, &value)) {
@@ -27,8 +26,7 @@ bool sx_ode_lower_initial(SxOdeBuilder *builder)
         }
     }
 
-    SX_ODE_EACH(formula, builder->program->declarations)
-    {
+    SX_ODE_EACH (formula, builder->program->declarations) {
         const SxOdeDeclaration *variable = sx_ode_find(builder->program, formula->name);
 
         if (!variable || variable->initial != formula || sx_ode_is_literal(formula->value, NULL))
@@ -75,8 +73,7 @@ SxValue *sx_ode_evaluate_parameters(SxOdeBuilder *builder)
     g_autoptr(SxLowering) lowering = sx_lowering_new(builder->graph, builder->model->scope, NULL);
     g_auto(SxValueBuilder) values = {0};
 
-    SX_ODE_EACH(parameter, builder->program->declarations)
-    {
+    SX_ODE_EACH (parameter, builder->program->declarations) {
         double value;
         SxNode node;
 

@@ -19,7 +19,7 @@ typedef struct {
     size_t count;
     SxCell *cells; /* one pattern after another */
     GStrv names;
-    bool *dependent; /* for each pattern, whether the rule had nothing to learn from it */
+    bool *dependent;   /* for each pattern, whether the rule had nothing to learn from it */
     SxValue *pictures; /* by name, stored or not; NULL if the patterns are random */
 
     SxMemory *memory;

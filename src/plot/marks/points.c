@@ -1,11 +1,14 @@
 /* The mark "points": a symbol for each row, with an error bar and a word if they are asked for. */
 #include "plot/layer.h"
 
-enum { MAX_TEXTS = 40 };
+enum {
+    MAX_TEXTS = 40
+};
 
 static SxStyle style_of(const SxLayer *layer, const SxTheme *theme, size_t quantity, size_t row)
 {
-    SxStyle style = {sx_theme_series(theme, quantity), .symbol = SX_SYMBOL_DOT + quantity % (SX_N_SYMBOLS - 1), .size = 3.5};
+    SxStyle style = {sx_theme_series(theme, quantity),
+                     .symbol = SX_SYMBOL_DOT + quantity % (SX_N_SYMBOLS - 1), .size = 3.5};
 
     style = sx_layer_quantity_style(layer, theme, style, quantity, row);
     style.width = 0;
@@ -40,13 +43,16 @@ static void legend(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
 /* Writes beside each point, on whichever side is free. */
 static void draw_texts(const SxLayer *layer, SxCanvas *canvas, const double *x, const double *y)
 {
-    const SxColumn *words = sx_result_key(layer->result, sx_value_string(layer->spec, "text", NULL));
+    const SxColumn *words =
+        sx_result_key(layer->result, sx_value_string(layer->spec, "text", NULL));
     SxRect taken[MAX_TEXTS];
     size_t count = 0;
 
     for (size_t row = 0; words && row < layer->result->n_rows && count < MAX_TEXTS; row++) {
         SxNumberText number = sx_number_short(words->values[row], 3);
-        const char *text = words->kind == SX_COLUMN_CATEGORY ? sx_translate(sx_column_label(words, row)) : number.text;
+        const char *text = words->kind == SX_COLUMN_CATEGORY
+                               ? sx_translate(sx_column_label(words, row))
+                               : number.text;
         double across = sx_scale_map(&layer->x, x[row]), up = sx_scale_map(&layer->y, y[row]);
 
         if (sx_rect_contains(layer->area, across, up) && !isnan(words->values[row]))

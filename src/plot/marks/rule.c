@@ -1,7 +1,9 @@
 /* The mark "rule": lines across the panel, one of which can be dragged to set a parameter. */
 #include "plot/layer.h"
 
-enum { MAX_RULES = 200 };
+enum {
+    MAX_RULES = 200
+};
 
 typedef struct {
     bool vertical;
@@ -35,7 +37,8 @@ static SxStyle style_of(const SxLayer *layer, const SxTheme *theme, size_t quant
 {
     SxStyle handle = {theme->ink, 1.4}, guide = {theme->muted, 1.1, SX_DASH_DASHED};
 
-    return sx_layer_style(layer, theme, sx_value_boolean(layer->spec, "drag", false) ? handle : guide, row);
+    return sx_layer_style(layer, theme,
+                          sx_value_boolean(layer->spec, "drag", false) ? handle : guide, row);
 }
 
 static void extent(const SxLayer *layer, SxExtent *extent)
@@ -44,7 +47,8 @@ static void extent(const SxLayer *layer, SxExtent *extent)
 
     /* An axis that grew under a dragged line would run away with it. */
     for (size_t i = 0; i < rules.count && !sx_value_boolean(layer->spec, "drag", false); i++)
-        sx_extent_add(extent, rules.vertical ? value_of(&rules, i) : NAN, rules.vertical ? NAN : value_of(&rules, i));
+        sx_extent_add(extent, rules.vertical ? value_of(&rules, i) : NAN,
+                      rules.vertical ? NAN : value_of(&rules, i));
 }
 
 static void legend(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
@@ -59,17 +63,20 @@ static void draw(const SxLayer *layer, SxCanvas *canvas)
     SxRect area = layer->area;
 
     for (size_t i = 0; i < rules.count; i++) {
-        double at = floor(sx_scale_map(rules.vertical ? &layer->x : &layer->y, value_of(&rules, i))) + 0.5;
+        double at =
+            floor(sx_scale_map(rules.vertical ? &layer->x : &layer->y, value_of(&rules, i))) + 0.5;
         double x = rules.vertical ? at : area.x + area.width, y = rules.vertical ? area.y : at;
         SxStyle style = style_of(layer, canvas->theme, 0, i);
 
         if (!sx_rect_contains(sx_rect_inset(area, -1), x, y))
             continue;
-        cairo_move_to(canvas->cr, rules.vertical ? at : area.x, rules.vertical ? area.y + area.height : at);
+        cairo_move_to(canvas->cr, rules.vertical ? at : area.x,
+                      rules.vertical ? area.y + area.height : at);
         cairo_line_to(canvas->cr, x, y);
         sx_canvas_stroke(canvas, style);
         if (sx_value_boolean(layer->spec, "drag", false))
-            sx_canvas_symbol(canvas, (SxStyle){style.colour, .symbol = SX_SYMBOL_DIAMOND, .size = 4.5}, x, y);
+            sx_canvas_symbol(
+                canvas, (SxStyle){style.colour, .symbol = SX_SYMBOL_DIAMOND, .size = 4.5}, x, y);
     }
 }
 
@@ -90,7 +97,8 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
         double value = sx_scale_pick(scale, pixel);
         double step = sx_value_number(sx_name_entry(layer->document, rules.name), "step", 0);
         value = CLAMP(value, scale->range.low, scale->range.high);
-        sx_document_set_parameter(gesture->document, rules.name, step >= 1 ? step * round(value / step) : value, NULL);
+        sx_document_set_parameter(gesture->document, rules.name,
+                                  step >= 1 ? step * round(value / step) : value, NULL);
     } else {
         return false;
     }
@@ -98,4 +106,5 @@ static bool gesture(const SxLayer *layer, SxGesture *gesture)
     return true;
 }
 
-const SxMark sx_rule_mark = {.name = "rule", .extent = extent, .legend = legend, .draw = draw, .gesture = gesture};
+const SxMark sx_rule_mark = {
+    .name = "rule", .extent = extent, .legend = legend, .draw = draw, .gesture = gesture};

@@ -3,7 +3,9 @@
  * Its "x" and "y" are variables, or numbers where an axis is not one, as on a phase line. */
 #include "plot/layer.h"
 
-enum { MAX_STARTS = 200 };
+enum {
+    MAX_STARTS = 200
+};
 
 static const char *const sides[] = {"x", "y"};
 
@@ -18,8 +20,10 @@ static size_t count_starts(const SxValue *document)
 static double value_in_result(const SxLayer *layer, const char *name, size_t start)
 {
     const SxColumn *key = sx_result_key(layer->result, "start");
-    const double *t = sx_result_values(layer->result, "t"), *values = sx_result_values(layer->result, name);
-    double begin = sx_document_evaluate(layer->document, sx_value_get(layer->document, "run/t_start"), 0);
+    const double *t = sx_result_values(layer->result, "t"),
+                 *values = sx_result_values(layer->result, name);
+    double begin =
+        sx_document_evaluate(layer->document, sx_value_get(layer->document, "run/t_start"), 0);
 
     for (size_t row = 0; key && t && values && row < layer->result->n_rows; row++)
         if (key->values[row] == (double)start && t[row] >= begin)
@@ -41,11 +45,16 @@ static double coordinate(const SxLayer *layer, const SxValue *document, size_t s
 static void draw(const SxLayer *layer, SxCanvas *canvas)
 {
     for (size_t k = 0; k < count_starts(layer->document); k++) {
-        double x = coordinate(layer, layer->document, k, 0), y = coordinate(layer, layer->document, k, 1);
-        SxStyle style = {sx_theme_series(canvas->theme, k), .symbol = SX_SYMBOL_DIAMOND, .size = 4.6};
+        double x = coordinate(layer, layer->document, k, 0),
+               y = coordinate(layer, layer->document, k, 1);
+        SxStyle style = {sx_theme_series(canvas->theme, k), .symbol = SX_SYMBOL_DIAMOND,
+                         .size = 4.6};
 
         style = sx_layer_style(layer, canvas->theme, style, SX_NONE);
-        sx_layer_symbol(layer, canvas, (SxStyle){canvas->theme->paper, .symbol = style.symbol, .size = style.size + 1.5}, x, y);
+        sx_layer_symbol(
+            layer, canvas,
+            (SxStyle){canvas->theme->paper, .symbol = style.symbol, .size = style.size + 1.5}, x,
+            y);
         sx_layer_symbol(layer, canvas, style, x, y);
     }
 }
@@ -56,8 +65,9 @@ static size_t find_nearest(const SxLayer *layer, const SxGesture *gesture)
     double least = SX_REACH;
 
     for (size_t k = 0; k < count_starts(*gesture->document); k++) {
-        double distance = hypot(sx_scale_map(&layer->x, coordinate(layer, *gesture->document, k, 0)) - gesture->x,
-                                sx_scale_map(&layer->y, coordinate(layer, *gesture->document, k, 1)) - gesture->y);
+        double distance = hypot(
+            sx_scale_map(&layer->x, coordinate(layer, *gesture->document, k, 0)) - gesture->x,
+            sx_scale_map(&layer->y, coordinate(layer, *gesture->document, k, 1)) - gesture->y);
         if (distance <= least) {
             least = distance;
             nearest = k;
@@ -84,7 +94,8 @@ static void move(const SxLayer *layer, const SxGesture *gesture, size_t start)
         double value = sx_scale_pick(scale, side ? gesture->y : gesture->x);
 
         if (name)
-            sx_value_set(gesture->document, sx_value_new_number(CLAMP(value, scale->range.low, scale->range.high)),
+            sx_value_set(gesture->document,
+                         sx_value_new_number(CLAMP(value, scale->range.low, scale->range.high)),
                          "starts/%zu/%s", start, own ? own : name);
     }
 }
@@ -95,13 +106,15 @@ static void add(const SxLayer *layer, SxGesture *gesture)
     size_t count = count_starts(*gesture->document);
 
     if (count >= MAX_STARTS) {
-        gesture->message = g_strdup_printf(_("There can be at most %d starting points"), MAX_STARTS);
+        gesture->message =
+            g_strdup_printf(_("There can be at most %d starting points"), MAX_STARTS);
         return;
     }
     write_out_starts(gesture->document);
 
     const SxValue *first = sx_value_get(*gesture->document, "starts/0");
-    sx_value_set(gesture->document, first ? sx_value_ref(first) : sx_value_new_object(NULL), "starts/-");
+    sx_value_set(gesture->document, first ? sx_value_ref(first) : sx_value_new_object(NULL),
+                 "starts/-");
     move(layer, gesture, count);
 }
 

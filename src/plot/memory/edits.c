@@ -142,7 +142,8 @@ static char *invent_name(const SxValue *document)
     for (size_t i = 0;; i++) {
         size_t lap = i / strlen(letters);
         char letter = letters[i % strlen(letters)];
-        char *name = lap ? g_strdup_printf("%c%zu", letter, lap + 1) : g_strdup_printf("%c", letter);
+        char *name =
+            lap ? g_strdup_printf("%c%zu", letter, lap + 1) : g_strdup_printf("%c", letter);
         if (!sx_pictures_get(document, name))
             return name;
         g_free(name);

@@ -38,7 +38,8 @@ static GdkPixbuf *decode(GFile *file, GError **error)
         sx_fail(error, SX_ERROR_LIMIT, _("it is larger than %d MiB or %d megapixels"),
                 MAX_BYTES >> 20, MAX_PIXELS >> 20);
     else if (!written || !closed || !gdk_pixbuf_loader_get_pixbuf(loader))
-        sx_fail(error, SX_ERROR_INVALID, _("it is damaged, or is not an image such as PNG or JPEG"));
+        sx_fail(error, SX_ERROR_INVALID,
+                _("it is damaged, or is not an image such as PNG or JPEG"));
     else
         return gdk_pixbuf_apply_embedded_orientation(gdk_pixbuf_loader_get_pixbuf(loader));
     return NULL;
@@ -47,11 +48,12 @@ static GdkPixbuf *decode(GFile *file, GError **error)
 /* The mean lightness under each cell, from 0 to 255, as if the image lay on white. */
 static double *measure(const GdkPixbuf *image, SxGrid grid)
 {
-    size_t width = (size_t)gdk_pixbuf_get_width(image), height = (size_t)gdk_pixbuf_get_height(image);
+    size_t width = (size_t)gdk_pixbuf_get_width(image),
+           height = (size_t)gdk_pixbuf_get_height(image);
     size_t channels = (size_t)gdk_pixbuf_get_n_channels(image);
     size_t stride = (size_t)gdk_pixbuf_get_rowstride(image);
     const uint8_t *pixels = gdk_pixbuf_read_pixels(image);
-    double *lightness = g_new(double, grid.columns * grid.rows);
+    double *lightness = g_new(double, grid.columns *grid.rows);
 
     for (size_t i = 0; i < grid.columns * grid.rows; i++) {
         SxSpan across = sx_span_covered(i % grid.columns, grid.columns, width);

@@ -82,7 +82,8 @@ static void draw_button(SxCanvas *canvas, const Shelf *shelf, SxRect tile, Part 
     SxColour colour = part == PART_RIGHT_BUTTON ? theme->warning : sx_theme_series(theme, 0);
 
     cairo_new_path(canvas->cr);
-    cairo_arc(canvas->cr, box.x + box.width / 2, box.y + box.height / 2, box.width / 2, 0, 2 * G_PI);
+    cairo_arc(canvas->cr, box.x + box.width / 2, box.y + box.height / 2, box.width / 2, 0,
+              2 * G_PI);
     sx_canvas_set_colour(canvas, lit ? colour : theme->muted);
     cairo_fill(canvas->cr);
     if (part == PART_LEFT_BUTTON && !shelf->spare)

@@ -26,7 +26,7 @@ SxRect sx_tile_place(const SxLayer *layer, SxGrid grid);
  * tile has a label beneath. */
 typedef struct {
     size_t count, stack, across;
-    SxRect first; /* the first tile */
+    SxRect first;                /* the first tile */
     double step_x, step_y, drop; /* to the next slot in a row, the next row, and within a slot */
 } SxSheet;
 

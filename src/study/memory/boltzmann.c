@@ -69,7 +69,8 @@ static void sum_over_states(Machine *machine)
         double state[MAX_UNITS];
         for (size_t a = 0; a < machine->size; a++)
             state[a] = is_on(machine, s, a);
-        logs[s] = -sx_binary_network_energy(machine->network, state) / machine->network->temperature;
+        logs[s] =
+            -sx_binary_network_energy(machine->network, state) / machine->network->temperature;
         largest = fmax(largest, logs[s]);
     }
     for (size_t s = 0; s < machine->n_states; s++)
@@ -325,6 +326,7 @@ static SxResult *run_unit_means(SxTask *task)
     return compare(task, true);
 }
 
-const SxStudy sx_distribution_study = {.name = "distribution", .slow = true, .run = run_distribution};
+const SxStudy sx_distribution_study = {
+    .name = "distribution", .slow = true, .run = run_distribution};
 const SxStudy sx_unit_means_study = {.name = "unit-means", .slow = true, .run = run_unit_means};
 const SxStudy sx_mean_field_study = {.name = "mean-field", .run = run_mean_field};

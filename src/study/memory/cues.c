@@ -57,7 +57,8 @@ static SxResult *run_gallery(SxTask *task)
     SxResult *album = sx_album_new(subject.patterns->grid);
     for (size_t i = 0; i < count && subject.patterns->count > 0 && sx_task_ok(task); i++) {
         size_t flips = random ? 0 : flips_at(&subject, i + 1);
-        g_autoptr(SxValue) start = sx_cue_new(random ? "random" : subject.patterns->names[0], flips);
+        g_autoptr(SxValue) start =
+            sx_cue_new(random ? "random" : subject.patterns->names[0], flips);
         g_autofree char *label = random ? g_strdup("") : g_strdup_printf("%zu", flips);
         add_pair(album, &subject, start, i, label);
     }
@@ -77,7 +78,8 @@ static bool copy_subject(const Trials *trials, size_t cue, SxSubject *copy)
 {
     uint64_t seed = trials->subject.system->seed;
 
-    return sx_subject_copy(&trials->subject, trials->redraw ? sx_random_key(seed, cue) : seed, copy);
+    return sx_subject_copy(&trials->subject, trials->redraw ? sx_random_key(seed, cue) : seed,
+                           copy);
 }
 
 static size_t flips_of(const Trials *trials, size_t step)
@@ -139,9 +141,9 @@ static SxResult *report_rate(void *data, const SxTally *tally)
 
     sx_result_add_columns(result, (const char *[]){"flips", "recalled", "recalled_se", NULL});
     for (size_t step = 0; step < tally->n_values; step++)
-        sx_result_add_row(result, (double[]){(double)flips_of(trials, step),
-                                             sx_tally_mean(tally, step),
-                                             sx_tally_error(tally, step)});
+        sx_result_add_row(result,
+                          (double[]){(double)flips_of(trials, step), sx_tally_mean(tally, step),
+                                     sx_tally_error(tally, step)});
     return result;
 }
 
