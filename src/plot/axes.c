@@ -188,7 +188,7 @@ static void place(const Axis *axis, double from, double to)
 static void lay_out(SxAxes *axes, SxCanvas *canvas, SxRect room)
 {
     SxScene *scene = axes->scene;
-    double scale = canvas->theme->scale, top = axes->y.shown ? 5 * scale : 0;
+    double scale = canvas->theme->scale, top = axes->y.shown || axes->bar.shown ? 5 * scale : 0;
     double bottom = ((axes->x.shown   ? 20
                       : axes->y.shown ? 6
                                       : 0) +
@@ -250,7 +250,8 @@ SxAxes *sx_axes_new(SxScene *scene, SxCanvas *canvas, const SxExtent *extent, Sx
     axes->scene = scene;
     axes->tight = extent->tight;
     axes->x = make_axis(scene, "x", &scene->x, extent->x, extent->x_words,
-                        extent->tight || timed || extent->log_x || is_round(extent->x));
+                        extent->tight || timed || extent->log_x || extent->x_words ||
+                            is_round(extent->x));
     axes->y = make_axis(scene, "y", &scene->y, extent->y, extent->y_words, extent->tight);
     relabel(&axes->x, extent->x_label);
     relabel(&axes->y, extent->y_label);

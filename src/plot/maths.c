@@ -176,6 +176,11 @@ static SxBox set_call(Type type, const SxSyntax *call)
         return bracketed(type, operands[0], "||");
     if (is(call, "exp", 1) && !type.script && operands[0]->height <= 5)
         return with_exponent(upright(type, "e"), set(smaller(type), operands[0], LOGIC));
+    if (is(call, "factorial", 1)) {
+        SxBox box = set(type, operands[0], ATOM);
+        sx_box_append(&box, upright(type, "!"), 0);
+        return box;
+    }
     for (size_t i = 0; i < 2 && is(call, "max", 2); i++)
         if (operands[i]->kind == SX_SYNTAX_NUMBER && operands[i]->number == 0)
             return with_subscript(type, bracketed(type, operands[1 - i], "[]"), "+");
@@ -309,6 +314,10 @@ static void draw_statement(Page *page, const SxStatement *statement)
                         when = parse(statement->when);
     const SxSyntax *shown = right;
     Type type = page->type;
+
+    if (left && left->name &&
+        sx_value_boolean(sx_name_entry(type.document, left->name), "hidden", false))
+        return;
 
     /* x' = (...)/tau is written as textbooks have it: τ dx/dt = ... */
     if (right && g_str_has_suffix(statement->left, "'") && is(right, "/", 2) &&

@@ -19,7 +19,7 @@ static void extent(const SxLayer *layer, SxExtent *bounds)
                                                                         : -6 * determinant[row])));
     size = size > 1e-100 && size < 1e100 ? sx_round_step(1.1 * size) : 1;
     sx_extent_add(bounds, -size, -size * size / 6);
-    sx_extent_add(bounds, size, size * size / 3);
+    sx_extent_add(bounds, size, size * size / 2); /* with room for the names above the points */
     bounds->tight = true;
 }
 
