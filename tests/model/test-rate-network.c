@@ -162,7 +162,7 @@ static void test_noise(void)
     sx_assert_near(zz, 4, 0.5);
     sx_assert_near(across, 0, 0.4);
     solve_to(system, SX_METHOD_EULER, 4, 0, b);
-    g_assert_cmpmem(a, 3 * N * sizeof *a, b, 3 * N * sizeof *b);
+    g_assert_cmpmem(a, sizeof *a * 3 * N, b, sizeof *b * 3 * N);
 }
 
 static void test_silent_units_stay_normal(void)
