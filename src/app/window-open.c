@@ -123,6 +123,14 @@ static void proceed(SxWindow *self)
         sx_window_leave(self);
 }
 
+static void proceed_later(gpointer window)
+{
+    g_autoptr(SxWindow) self = window;
+
+    proceed(self);
+}
+
+/* The window must not be destroyed under the dialog that is still answering. */
 static void on_answer(GObject *owner, bool save)
 {
     SxWindow *self = SX_WINDOW(owner);
@@ -131,7 +139,7 @@ static void on_answer(GObject *owner, bool save)
         sx_window_save(self, false, proceed);
     } else {
         sx_workspace_set_original(self->workspace, sx_workspace_get_document(self->workspace));
-        proceed(self);
+        g_idle_add_once(proceed_later, g_object_ref(self));
     }
 }
 
