@@ -1,4 +1,5 @@
-# Each of these runs on a virtual display of its own.
+# Each of these runs on a virtual display of its own. CI has no time to run the lengthy ones again
+# under the sanitizers.
 desktop = find_program('desktop')
 gui_schema = custom_target(input: schema, output: 'gschemas.compiled', command: compile_schema)
 harness_dep = declare_dependency(
@@ -13,7 +14,8 @@ gui_env.append('ASAN_OPTIONS', 'start_deactivated=1:quarantine_size_mb=64')
 
 foreach name : ['lessons', 'monkey']
   program = executable('gui-' + name, name + '.c', dependencies: harness_dep, link_depends: gui_schema)
-  test('gui-' + name, desktop, args: program, suite: 'gui', env: gui_env, protocol: 'tap', timeout: 600)
+  test('gui-' + name, desktop, args: program, suite: name == 'monkey' ? 'gui' : ['gui', 'lengthy'],
+    env: gui_env, protocol: 'tap', timeout: 600)
 endforeach
 
 executable('bench-window', '../bench/window.c', dependencies: harness_dep, link_depends: gui_schema)
@@ -27,4 +29,4 @@ window_env.set('MANAGER', '1')
 # Debian's pyatspi is for the system's own Python.
 test('gui-window', desktop,
   args: [find_program('/usr/bin/python3', 'python3').full_path(), '-B', files('test_window.py'), app],
-  suite: 'gui', env: window_env, timeout: 600)
+  suite: ['gui', 'lengthy'], env: window_env, timeout: 600)
