@@ -27,7 +27,7 @@ typedef struct {
     GtkRange *scale;
     SxValue *documents[CHANGES];
     double made[CHANGES], latency[CHANGES];
-    size_t n_made, n_seen;
+    size_t n_moves, n_made, n_seen;
 } Drag;
 
 static double milliseconds(void)
@@ -78,11 +78,16 @@ static const SxPicture *dominant_picture(void)
 
 static void before_frame(GdkFrameClock *clock, Drag *drag)
 {
-    if (drag->n_made == CHANGES)
+    g_autoptr(SxValue) before = sx_workspace_draft(harness.workspace);
+
+    if (drag->n_moves == CHANGES)
         return;
     drag->made[drag->n_made] = milliseconds();
-    move_slider(drag->scale, 0.25 + 0.5 * (double)drag->n_made / CHANGES);
-    drag->documents[drag->n_made++] = sx_workspace_draft(harness.workspace);
+    move_slider(drag->scale, 0.25 + 0.5 * (double)drag->n_moves++ / CHANGES);
+
+    /* A slider of whole numbers stays where it is for most moves, and those do not count. */
+    if (sx_history_differ(before, sx_workspace_get_document(harness.workspace)))
+        drag->documents[drag->n_made++] = sx_workspace_draft(harness.workspace);
 }
 
 static void after_frame(GdkFrameClock *clock, Drag *drag)
@@ -101,9 +106,11 @@ static void after_frame(GdkFrameClock *clock, Drag *drag)
     gdk_frame_clock_request_phase(clock, GDK_FRAME_CLOCK_PHASE_AFTER_PAINT);
 }
 
-static bool is_over(gpointer drag)
+static bool is_over(gpointer data)
 {
-    return ((Drag *)drag)->n_seen == CHANGES;
+    const Drag *drag = data;
+
+    return drag->n_moves == CHANGES && drag->n_seen == drag->n_made;
 }
 
 static GtkRange *first_scale(void)
@@ -132,10 +139,10 @@ static void time_drag(bool playing)
     sx_harness_wait(is_over, &drag, "the drag");
     g_signal_handlers_disconnect_by_data(clock, &drag);
 
-    gsl_sort(drag.latency, 1, CHANGES);
-    g_print(" | %6.1f %6.1f", gsl_stats_median_from_sorted_data(drag.latency, 1, CHANGES),
-            gsl_stats_quantile_from_sorted_data(drag.latency, 1, CHANGES, 0.95));
-    for (size_t i = 0; i < CHANGES; i++)
+    gsl_sort(drag.latency, 1, drag.n_made);
+    g_print(" | %6.1f %6.1f", gsl_stats_median_from_sorted_data(drag.latency, 1, drag.n_made),
+            gsl_stats_quantile_from_sorted_data(drag.latency, 1, drag.n_made, 0.95));
+    for (size_t i = 0; i < drag.n_made; i++)
         sx_value_unref(drag.documents[i]);
 }
 
