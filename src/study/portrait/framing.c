@@ -86,6 +86,9 @@ static void include_run(SxTask *task, SxSystem *system, Frame *frame, double *st
         settings.dt = fmax(fabs(settings.t_end - settings.t_start) / 100, settings.dt);
         settings.relative = 1e-4;
     }
+    /* A kind that steps itself may do any amount of work between two rows. */
+    if (!sx_model_is_flow(system->model) && !system->model->equations)
+        settings.t_end = fmin(settings.t_end, settings.t_start + RUN_STEPS);
     frame->budget = RUN_STEPS;
     SxObserver observer = {.row = on_row, .data = frame};
     include_path(frame,
