@@ -136,6 +136,7 @@ static void time_drag(bool playing)
     g_signal_connect(clock, "flush-events", G_CALLBACK(before_frame), &drag);
     g_signal_connect_after(clock, "after-paint", G_CALLBACK(after_frame), &drag);
     gdk_frame_clock_request_phase(clock, GDK_FRAME_CLOCK_PHASE_FLUSH_EVENTS);
+    gdk_frame_clock_request_phase(clock, GDK_FRAME_CLOCK_PHASE_AFTER_PAINT);
     sx_harness_wait(is_over, &drag, "the drag");
     g_signal_handlers_disconnect_by_data(clock, &drag);
 
