@@ -11,9 +11,11 @@
 enum {
     FEWEST_DIGITS = 15,
     MOST_DIGITS = 17,
+    EIGHT_DIGITS = 100000000,
     LAST_EXACT_POWER = 22, /* of ten, in a double */
 };
 
+#define LEADING_BIT (UINT64_C(1) << (DBL_MANT_DIG - 1))
 #define DIGITS_END INT64_C(100000000000000000)
 
 /* Between this and its reciprocal, scaling neither underflows nor overflows. */
@@ -56,7 +58,7 @@ static Wide wide_over(Wide x, double divisor)
     return wide_sum(high, (fma(-high, divisor, x.high) + x.low) / divisor);
 }
 
-static Decimal scale(double x, int exponent)
+static inline Decimal scale(double x, int exponent)
 {
     static const double powers[LAST_EXACT_POWER + 1] = {
         1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
@@ -69,27 +71,33 @@ static Decimal scale(double x, int exponent)
         scaled = power > 0 ? wide_times(scaled, powers[power]) : wide_over(scaled, powers[-power]);
     }
 
-    double carry = floor(scaled.low);
-    return (Decimal){(int64_t)scaled.high + (int64_t)carry, scaled.low - carry, exponent};
+    int64_t carry = (int64_t)scaled.low;
+    carry -= scaled.low < (double)carry;
+    return (Decimal){(int64_t)scaled.high + carry, scaled.low - (double)carry, exponent};
 }
 
 /* Rounds a positive `x` to the fewest digits that identify it. False if that is in doubt. */
 static bool find_decimal(double x, Decimal *decimal)
 {
-    int binary;
-    double mantissa = frexp(x, &binary);
-    Decimal exact = scale(x, (int)floor((binary - 1) * G_LOG_2_BASE_10));
+    uint64_t bits;
 
+    memcpy(&bits, &x, sizeof bits);
+    uint64_t mantissa = (bits & (LEADING_BIT - 1)) | LEADING_BIT;
+    double half_bit = 0.5 / (double)(int64_t)mantissa;
+
+    /* 78913/2¹⁸ is log₁₀ 2, so this is the exponent or one less. */
+    Decimal exact = scale(x, ((int)(bits / LEADING_BIT) - (DBL_MAX_EXP - 1)) * 78913 >> 18);
     if (exact.digits >= DIGITS_END)
         exact = scale(x, exact.exponent + 1);
     if (exact.digits < DIGITS_END / 10 || exact.digits >= DIGITS_END)
         return false;
 
     /* Half the way to the next double. Below a power of two they are twice as dense. */
-    double above = (double)exact.digits * (DBL_EPSILON / 4) / mantissa;
-    double below = mantissa == 0.5 ? above / 2 : above;
+    double above = (double)exact.digits * half_bit;
+    double below = mantissa == LEADING_BIT ? above / 2 : above;
     int last_two = (int)(exact.digits % 100);
 
+#pragma GCC unroll 3
     for (int precision = FEWEST_DIGITS, unit = 100; unit > 0; precision++, unit /= 10) {
         int dropped = last_two % unit;
         double down = dropped + exact.rest, up = unit - down;
@@ -109,27 +117,31 @@ static bool find_decimal(double x, Decimal *decimal)
     return false;
 }
 
-/* Writes all 17 digits, and counts those before the trailing zeros. */
-static int spell_digits(int64_t digits, char *text)
+/* Eight digits, one in each byte from the lowest up. All the parts of the word are divided at once:
+ * two by 100, then four by 10, each time by a product with a reciprocal. */
+static inline uint64_t split_digits(uint32_t number)
 {
-    /* The two halves do not wait for each other's divisions. */
-    uint32_t high = (uint32_t)(digits / 100000000), low = (uint32_t)(digits % 100000000);
-    int count = MOST_DIGITS;
+    uint64_t fours = number / 10000 | (uint64_t)(number % 10000) << 32;
+    uint64_t hundreds = (fours * 10486 >> 20) & 0x0000007f0000007f;
+    uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    uint64_t tens = (twos * 103 >> 10) & 0x000f000f000f000f;
 
-#pragma GCC unroll 8
-    for (int i = 8; i > 0; i--, high /= 10, low /= 10) {
-        text[i] = (char)('0' + high % 10);
-        text[i + 8] = (char)('0' + low % 10);
-    }
-    text[0] = (char)('0' + high);
-    while (count > 1 && text[count - 1] == '0')
-        count--;
-    return count;
+    return tens | (twos - 10 * tens) << 8;
 }
 
-static char *append(char *end, const char *text, int length)
+/* Writes all 17 digits, and counts those before the trailing zeros. */
+static inline int spell_digits(uint64_t digits, char *text)
 {
-    return (char *)memcpy(end, text, (size_t)length) + length;
+    const uint64_t zeros = '0' * UINT64_C(0x0101010101010101);
+    uint32_t nine = (uint32_t)(digits / EIGHT_DIGITS);
+    uint64_t high = split_digits(nine % EIGHT_DIGITS), low = split_digits(digits % EIGHT_DIGITS);
+    uint64_t words[] = {GUINT64_TO_LE(high + zeros), GUINT64_TO_LE(low + zeros)};
+
+    text[0] = (char)('0' + nine / EIGHT_DIGITS);
+    memcpy(text + 1, words, sizeof words);
+    if (low)
+        return MOST_DIGITS - __builtin_clzll(low) / 8;
+    return high ? MOST_DIGITS - 8 - __builtin_clzll(high) / 8 : 1;
 }
 
 static char *append_exponent(char *end, int exponent)
@@ -145,45 +157,64 @@ static char *append_exponent(char *end, int exponent)
     return end;
 }
 
-/* Lays the digits out as "%g" does. */
-static char *append_decimal(char *end, Decimal decimal)
+/* Lays the digits out as "%g" does. What lies past the end is scribbled on. */
+static char *append_decimal(char *text, Decimal decimal)
 {
-    char digits[MOST_DIGITS];
-    int count = spell_digits(decimal.digits, digits);
+    static const char fraction[] = {'0', '.', '0', '0', '0'};
     bool scientific = decimal.exponent < -4 || decimal.exponent >= decimal.precision;
     int whole = scientific ? 1 : decimal.exponent + 1;
 
-    if (whole <= 0)
-        return append(append(end, "0.000", 2 - whole), digits, count);
-    end = append(end, digits, whole);
-    if (count > whole) {
-        *end++ = '.';
-        end = append(end, digits + whole, count - whole);
+    if (whole <= 0) {
+        memcpy(text, fraction, sizeof fraction);
+        text += 2 - whole;
+        return text + spell_digits((uint64_t)decimal.digits, text);
     }
-    return scientific ? append_exponent(end, decimal.exponent) : end;
+
+    int count = spell_digits((uint64_t)decimal.digits, text + 1);
+    for (int i = 0; i < whole; i++) {
+        text[i] = text[i + 1];
+        text[i + 1] = '.';
+    }
+    text += count > whole ? count + 1 : whole;
+    return scientific ? append_exponent(text, decimal.exponent) : text;
 }
 
-static SxNumberText print_by_trial(double x)
+static char *append_by_trial(char *text, double x)
 {
     static const char *const formats[] = {"%.15g", "%.16g", "%.17g"};
-    SxNumberText number;
 
     for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
-        g_ascii_formatd(number.text, sizeof number.text, formats[i], isnan(x) ? NAN : x);
-        if (g_ascii_strtod(number.text, NULL) == x)
+        g_ascii_formatd(text, sizeof(SxNumberText), formats[i], isnan(x) ? NAN : x);
+        if (g_ascii_strtod(text, NULL) == x)
             break;
     }
-    return number;
+    return text + strlen(text);
 }
 
-SxNumberText sx_number_exact(double x)
+/* Returns the end of the text, for which there must be the room of an SxNumberText. */
+static char *append_number(char *text, double x)
 {
-    SxNumberText number = {"-"};
     Decimal decimal = {.precision = FEWEST_DIGITS};
     double size = fabs(x);
 
     if (x != 0 && !(size > SMALLEST && size < 1 / SMALLEST && find_decimal(size, &decimal)))
-        return print_by_trial(x);
-    *append_decimal(number.text + (signbit(x) != 0), decimal) = '\0';
+        return append_by_trial(text, x);
+    *text = '-';
+    return append_decimal(text + (signbit(x) != 0), decimal);
+}
+
+SxNumberText sx_number_exact(double x)
+{
+    SxNumberText number;
+
+    *append_number(number.text, x) = '\0';
     return number;
+}
+
+void sx_number_append(GString *text, double x)
+{
+    size_t length = text->len;
+
+    g_string_set_size(text, length + sizeof(SxNumberText));
+    g_string_truncate(text, (size_t)(append_number(text->str + length, x) - text->str));
 }

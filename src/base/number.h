@@ -11,6 +11,9 @@ typedef struct {
 /* The fewest digits that read back as exactly `x`, with a decimal point in every locale. */
 SxNumberText sx_number_exact(double x);
 
+/* Appends the same text, for tables of many numbers. */
+void sx_number_append(GString *text, double x);
+
 /* `x` to `digits` significant digits, with the locale's decimal mark and a true minus sign. */
 SxNumberText sx_number_short(double x, int digits);
 

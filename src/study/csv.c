@@ -19,7 +19,7 @@ void sx_csv_append_text(GString *csv, const char *text)
 void sx_csv_append_number(GString *csv, double number)
 {
     if (!isnan(number))
-        g_string_append(csv, sx_number_exact(number).text);
+        sx_number_append(csv, number);
 }
 
 char *sx_csv_print(const SxResult *result)

@@ -6,6 +6,7 @@ least of a few runs. The exit status is 1 if two programs disagree; speed never 
 import importlib.util
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,7 +19,11 @@ BUILD = Path(os.environ.get("G_TEST_BUILDDIR", HERE.parents[1] / "build/tests"))
 CLI = BUILD / "src/cli/separatrix-cli"
 NEURON_MODEL = HERE / "models/hodgkin-huxley.ode"
 
+# How far apart the averages of two runs may be: about five standard errors.
+NOISY = {"markov-channel": 0.025, "ornstein-uhlenbeck": 0.08}
+
 REPEATS = 3
+SPARSE = 10_000  # steps to a row
 CELLS, LOW, HIGH, STEPS = 1024, 0, 50, 20_000
 SWEEP = (CELLS, LOW, HIGH, STEPS)
 
@@ -49,18 +54,29 @@ def separatrix_run(model: Path) -> Timed:
     return Timed(seconds, numbers(output.splitlines()[-1])[1:])
 
 
+def first_mean(rows: list[str]) -> list[float]:
+    """The average of the first variable, on which runs with different noise can agree."""
+    return [statistics.fmean(numbers(row)[1] for row in rows)]
+
+
+def separatrix_noisy(model: Path) -> Timed:
+    _, output = run(CLI, "run", model, "--every", SPARSE, repeats=1)
+    return Timed(separatrix_run(model).seconds, first_mean(output.splitlines()[1:]))
+
+
 def separatrix_sweep(threads: int) -> Timed:
     seconds, output = run(CLI, "sweep", NEURON_MODEL, "--param", f"I={LOW}:{HIGH}:{CELLS}",
                           "--measure", "spikes", "--t-end", STEPS / 100, "--threads", threads)
     return Timed(seconds, [numbers(line)[1] for line in output.splitlines()[1:]])
 
 
-def xppaut_run(model: Path) -> Timed:
-    # Few rows, so that writing them is not what is timed.
-    Path("model.ode").write_text(model.read_text() + "@ nout=10000,bound=1e9\n")
+def xppaut_run(model: Path, options: str = f"nout={SPARSE}") -> Timed:
+    """Unless the options say otherwise it writes few rows, so that they are not what is timed."""
+    Path("model.ode").write_text(f"{model.read_text()}@ bound=1e9,{options}\n")
     Path("output.dat").unlink(missing_ok=True)
     seconds, _ = run("xppaut", "model.ode", "-silent")
-    return Timed(seconds, numbers(Path("output.dat").read_text().splitlines()[-1])[1:])
+    rows = Path("output.dat").read_text().splitlines()
+    return Timed(seconds, first_mean(rows) if model.stem in NOISY else numbers(rows[-1])[1:])
 
 
 def by_hand(flags: list[str], *arguments: object) -> Timed:
@@ -95,15 +111,25 @@ def present(name: str, found: object) -> bool:
     return bool(found)
 
 
+def every_row(model: Path) -> bool:
+    """Both programs write to a file."""
+    seconds, _ = run("sh", "-c", 'exec "$0" run "$1" > rows.csv', CLI, model)
+    rows = Path("rows.csv").read_text().splitlines()
+    return compare(f"{model.stem}, all rows, XPPAUT", Timed(seconds, numbers(rows[-1])[1:]),
+                   xppaut_run(model, f"maxstor={len(rows) + 1}"), 1e-4)
+
+
 def single_runs() -> list[bool]:
-    heading("One run; its last state")
+    heading("One run; last state, or mean if noisy")
     by_c = by_hand([], 1, 10, 10, 2_000_000)
     verdicts = [compare("hodgkin-huxley, hand-written C", separatrix_run(NEURON_MODEL), by_c, 1e-6)]
     if present("XPPAUT", shutil.which("xppaut")):
         # XPPAUT prints single precision.
         for model in sorted((HERE / "models").glob("*.ode")):
-            ours, theirs = separatrix_run(model), xppaut_run(model)
-            verdicts.append(compare(f"{model.stem}, XPPAUT", ours, theirs, 1e-4))
+            ours = separatrix_noisy(model) if model.stem in NOISY else separatrix_run(model)
+            verdicts.append(compare(f"{model.stem}, XPPAUT", ours, xppaut_run(model),
+                                    NOISY.get(model.stem, 1e-4)))
+        verdicts.append(every_row(HERE / "models/fitzhugh-nagumo.ode"))
     return verdicts
 
 
