@@ -17,6 +17,7 @@ support_sources = files(
 )
 support_dep = declare_dependency(
   link_with: static_library('sx-test-support', support_sources, dependencies: plot_dep),
+  sources: get_option('b_sanitize') == 'thread' ? files('support/tsan.c') : [],
   dependencies: plot_dep,
   include_directories: include_directories('.'),
 )

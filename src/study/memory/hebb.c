@@ -4,7 +4,8 @@
 
 #include "base/random.h"
 
-#if defined(__x86_64__) && defined(__GLIBC__)
+/* A clone is chosen while the program is loaded, before ThreadSanitizer is ready. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_THREAD__)
 #define CLONED __attribute__((target_clones("avx2", "default")))
 #else
 #define CLONED
