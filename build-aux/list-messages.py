@@ -15,6 +15,16 @@ READABLE = set(
 )
 
 
+def bare(label: str) -> str:
+    """Without its subscripts and superscripts."""
+    return re.sub(r"[_^]\{[^}]*\}", "", label)
+
+
+def is_shown_name(path: tuple[str, ...]) -> bool:
+    """These are mostly letters, but may be words such as "width"."""
+    return path == ("time_unit",) or (path[0], path[-1]) == ("names", "symbol")
+
+
 def readable_text(value: object, path: tuple[str, ...]) -> Iterator[str]:
     if isinstance(value, dict):
         for key, item in value.items():
@@ -26,12 +36,14 @@ def readable_text(value: object, path: tuple[str, ...]) -> Iterator[str]:
         # Elsewhere these two hold equations, or the name of a column or a study.
         if path[-1] not in ("text", "source") or path in (("tour", "text"), ("notes", "source")):
             yield value
+    elif isinstance(value, str) and is_shown_name(path) and re.search(r"[a-z]{3}", bare(value)):
+        yield value
 
 
 def has_words(text: str) -> bool:
     """False for symbols and units, which every language writes alike."""
-    bare = re.sub(r"[_^]\{[^}]*\}|\b(mV|ms|Hz|mS|cm|Re|Im|d\w)\b", "", text)
-    return re.search(r"[A-Za-z][a-z]|^[A-Z] [a-z]", bare) is not None
+    rest = re.sub(r"\b(mV|ms|Hz|mS|cm|Re|Im|d\w)\b", "", bare(text))
+    return re.search(r"[A-Za-z][a-z]|^[A-Z] [a-z]", rest) is not None
 
 
 def messages_of(file: Path) -> list[str]:
