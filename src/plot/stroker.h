@@ -1,7 +1,7 @@
 /* Stroking straight into an image.
  *
- * Cairo turns a stroke into a polygon and resolves its crossings, which takes most of a frame for
- * a phase plane. A line with round ends needs none of that: a pixel's coverage follows from its
+ * Cairo turns a stroke into a polygon and resolves its crossings, which is slow for long and
+ * tangled lines. A line with round ends needs none of that: a pixel's coverage follows from its
  * distance to the nearest segment, so the cost is that of the pixels touched. */
 #pragma once
 
