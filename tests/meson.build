@@ -3,6 +3,8 @@ test_env = environment({
   'G_SLICE': 'always-malloc',
   'G_TEST_SRCDIR': meson.current_source_dir(),
   'G_TEST_BUILDDIR': meson.current_build_dir(),
+  # No modules: which are installed varies, and GIO leaks some of them.
+  'GIO_MODULE_DIR': meson.current_build_dir() / 'no-modules',
   'GSETTINGS_BACKEND': 'memory',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
   'LC_ALL': 'C.UTF-8',
