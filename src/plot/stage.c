@@ -7,11 +7,12 @@
 #include "plot/painter.h"
 #include "study/scheduler.h"
 
-/* In microseconds: how long a picture waits for its quick studies, and how often unfinished work
- * is looked at. */
+/* In microseconds: how long a picture waits for its quick studies, how often unfinished work is
+ * looked at, and how long after an edit another is expected. */
 enum {
     COHERENCE = 30000,
-    POLL = 15000
+    POLL = 15000,
+    LULL = 40000
 };
 
 typedef struct {
@@ -25,8 +26,10 @@ typedef struct {
 /* What the director knows of a panel. */
 typedef struct {
     SxScene *plan; /* its layers, for a document whose hash is `planned` */
-    uint64_t planned, painted;
-    int64_t outdated; /* since when; 0 if it is not */
+    uint64_t planned;
+    int64_t edited;                   /* when that hash last changed */
+    uint64_t painted, painted_drafts; /* the keys of its last picture */
+    int64_t outdated;                 /* since when; 0 if it is not */
     double progress;
 } Panel;
 
@@ -132,6 +135,7 @@ static Panel *find_panel(SxStage *stage, const char *id, const SxValue *document
         sx_scene_unref(panel->plan);
         panel->plan = sx_scene_new(document, id);
         panel->planned = hash;
+        panel->edited = g_get_monotonic_time();
     }
     return panel;
 }
@@ -155,15 +159,15 @@ static uint64_t hash_look(const Request *request, SxRect rect)
 }
 
 typedef struct {
-    GArray *answers; /* one for each layer */
-    uint64_t key;
+    GArray *answers;      /* one for each layer */
+    uint64_t key, drafts; /* stand for the quick answers, and the slow */
     bool fresh, finished;
     double progress;
 } Survey;
 
 static Survey survey_panel(SxStage *stage, const Request *request, const SxScene *plan, bool start)
 {
-    Survey survey = {g_array_new(false, true, sizeof(SxAnswer)), 0, true, true, 1};
+    Survey survey = {g_array_new(false, true, sizeof(SxAnswer)), 0, 0, true, true, 1};
 
     g_array_set_clear_func(survey.answers, (GDestroyNotify)sx_answer_clear);
     g_array_set_size(survey.answers, (unsigned)plan->n_layers);
@@ -180,7 +184,8 @@ static Survey survey_panel(SxStage *stage, const Request *request, const SxScene
 
         SxAnswer answer = sx_scheduler_ask(stage->scheduler, request->document, study, start);
         g_array_index(survey.answers, SxAnswer, i) = answer;
-        survey.key = sx_random_key(survey.key, answer.version);
+        uint64_t *key = answer.slow ? &survey.drafts : &survey.key;
+        *key = sx_random_key(*key, answer.version);
         survey.fresh &= answer.current || answer.slow;
         survey.finished &= answer.current;
         survey.progress = MIN(survey.progress, answer.progress);
@@ -252,17 +257,21 @@ static bool advance(SxStage *stage, const Request *request)
         uint64_t key = sx_random_key(sx_random_key(survey.key, panel->planned),
                                      hash_look(request, slot->rect));
 
-        if (key != panel->painted && (survey.fresh || overdue) &&
-            commission(stage, request, i, &survey)) {
+        /* During a drag a slow study's news goes with the next frame, and does not hold it up. */
+        bool news = survey.drafts != panel->painted_drafts;
+        bool wanted = key != panel->painted || (news && now - panel->edited > LULL);
+
+        if (wanted && (survey.fresh || overdue) && commission(stage, request, i, &survey)) {
             panel->painted = key;
+            panel->painted_drafts = survey.drafts;
             panel->outdated = 0;
-        } else if (key == panel->painted && survey.fresh) {
+        } else if (!wanted && survey.fresh) {
             panel->outdated = 0;
         } else if (!panel->outdated) {
             panel->outdated = now;
         }
         give_way |= i == 0 && !survey.fresh && !overdue;
-        unfinished |= !survey.finished || key != panel->painted;
+        unfinished |= !survey.finished || wanted || news;
         report_progress(stage, slot->id, panel, survey.progress);
         g_array_unref(survey.answers);
     }

@@ -13,7 +13,8 @@ enum {
 enum {
     LEAST_PATIENCE = 150000,
     MOST_PATIENCE = 1000000,
-    NOTICEABLE = 250000
+    NOTICEABLE = 250000,
+    LONGEST_REST = 60000
 };
 
 /* All but `scheduler`, `spec` and `slow` are guarded by the scheduler's lock. */
@@ -27,6 +28,7 @@ typedef struct {
     uint64_t version;
     SxReading *reading; /* of the last run that ended */
     bool settled;       /* the answer is that of the reading */
+    int64_t rested;     /* when it may run again */
     int64_t duration;   /* of the last whole run */
 
     /* The run in hand, if there is a cancellable. */
@@ -113,6 +115,10 @@ static void end_run(Job *job, SxResult *result, GError *error, SxReading *readin
     } else {
         g_error_free(error);
     }
+
+    /* A low priority is not enough to keep a slow study out of a drag's way, so it also rests. */
+    int64_t now = g_get_monotonic_time();
+    job->rested = job->slow ? now + MIN(now - job->started, LONGEST_REST) : 0;
 
     /* Even a run that was cut short tells what the study depends on. */
     if (whole || job->halted || !job->reading) {
@@ -225,7 +231,7 @@ SxAnswer sx_scheduler_ask(SxScheduler *scheduler, const SxValue *document, const
     Job *job = find_job(scheduler, spec);
     bool current = job->settled && sx_reading_holds(job->reading, document);
 
-    if (!current && !job->cancellable && start)
+    if (!current && !job->cancellable && start && g_get_monotonic_time() >= job->rested)
         start_run(job, document);
 
     int64_t age = g_get_monotonic_time() - job->started;
