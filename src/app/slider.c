@@ -105,7 +105,7 @@ static void update_value(SxSlider *self)
 
     bool resettable = (original || self->frozen) &&
                       !sx_value_equal(original, setting_in(self, document_of(self)));
-    gtk_widget_set_child_visible(self->reset, resettable);
+    gtk_widget_set_visible(self->reset, resettable);
 }
 
 static void name_control(gpointer control, const char *format, const char *symbol)
