@@ -53,6 +53,47 @@ void sx_vector_add(size_t count, double *sum, double factor, const double *x)
     sx_vector_combine(count, sum, sum, factor, x);
 }
 
+/* The same for `width` of the numbers from `first` on. */
+G_ALWAYS_INLINE static inline void blend(size_t first, size_t width, size_t count, double *sum,
+                                         const double *x, size_t n_rows, const double *weights,
+                                         const double *rows)
+{
+    double sums[QUARTER] = {0};
+
+    for (size_t j = 0; j < n_rows; j++) {
+#pragma GCC unroll 8
+        for (size_t k = 0; k < width; k++)
+            sums[k] += weights[j] * rows[j * count + first + k];
+    }
+    if (x) {
+#pragma GCC unroll 8
+        for (size_t k = 0; k < width; k++)
+            sums[k] += x[first + k];
+    }
+    memcpy(sum + first, sums, width * sizeof(double));
+}
+
+SX_CLONED void sx_vector_blend(size_t count, double *sum, const double *x, size_t n_rows,
+                               const double *weights, const double *rows)
+{
+    size_t i = 0;
+
+    for (; i + QUARTER <= count; i += QUARTER)
+        blend(i, QUARTER, count, sum, x, n_rows, weights, rows);
+    for (; i < count; i++)
+        blend(i, 1, count, sum, x, n_rows, weights, rows);
+}
+
+SX_CLONED void sx_vector_scale(size_t count, double *x, double factor)
+{
+    size_t whole = count / QUARTER * QUARTER;
+
+    for (size_t i = 0; i < whole; i++)
+        x[i] *= factor;
+    for (size_t i = whole; i < count; i++)
+        x[i] *= factor;
+}
+
 SX_CLONED void sx_vector_shift(size_t count, double *sum, const double *x, double offset)
 {
     size_t whole = count / BLOCK * BLOCK;

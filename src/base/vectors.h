@@ -25,6 +25,13 @@ void sx_vector_combine(size_t count, double *sum, const double *x, double factor
 /* sum += factor·x */
 void sx_vector_add(size_t count, double *sum, double factor, const double *x);
 
+/* sum = x + Σ weights[k]·rows[k], where the rows follow each other and `x` may be NULL. */
+void sx_vector_blend(size_t count, double *sum, const double *x, size_t n_rows,
+                     const double *weights, const double *rows);
+
+/* x *= factor */
+void sx_vector_scale(size_t count, double *x, double factor);
+
 /* sum = x + offset, where `sum` may be `x` itself. */
 void sx_vector_shift(size_t count, double *sum, const double *x, double offset);
 

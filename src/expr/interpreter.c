@@ -1,7 +1,6 @@
 /* The scalar interpreter. */
 #include "expr/elementary.h"
 #include "expr/kernel.h"
-#include "expr/loop.h"
 #include "expr/threaded.h"
 
 /* clang-format off */
@@ -73,10 +72,11 @@
     [SX_CODE_##name * SX_N_FRESH] = &&name##_NONE, &&name##_A, &&name##_NONE, &&name##_A, &&name##_NONE,
 
 double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
-                    double *registers, const SxLines *lines)
+                    double *registers, SxLines *lines)
 {
     static const void *const labels[] = {
         COMMON_LABELS INLINE_OPS(OP_LABELS) CONTROLS(CONTROL_LABELS)
+        PLAIN_LABELS(RECALL, )
         [SX_CODE_AGAIN * SX_N_FRESH] = &&again,
     };
     const SxSchedule *schedule = &tape->schedule;
@@ -89,6 +89,14 @@ double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t s
     SX_FUSED(FUSED_ENTRIES)
     CONTROLS(CONTROL_ENTRIES)
     PLAIN_ENTRY(general, sx_instruction_apply(tape, seed, at, a, b))
+RECALL_PLAIN:
+    latest = lines ? lines->memory.recall(lines->memory.data, registers[at->a], registers[at->b]) : NAN;
+    registers[at->out] = latest;
+    if (G_UNLIKELY(lines && isnan(latest))) {
+        lines->missed = true;
+        last = line;
+    }
+    goto *labels[(++at)->entry];
 again:
     if (line != last) {
         line += lines->width;

@@ -6,7 +6,8 @@
 struct SxLoop {
     SxMachine *machine;
     SxInstruction *program;
-    size_t width, n_state, n_watched;
+    SxLines table;
+    size_t n_state, n_watched;
     uint32_t *state; /* the register of each variable */
     uint32_t armed;  /* the first register of the watched values */
 };
@@ -90,7 +91,7 @@ SxLoop *sx_loop_new(SxMachine *machine, const SxLoopShape *shape)
 
     *loop = (SxLoop){
         .machine = machine,
-        .width = tape->n_outputs + shape->n_feeds,
+        .table = {.width = tape->n_outputs + shape->n_feeds, .memory = shape->memory},
         .n_state = shape->n_state,
         .n_watched = shape->n_watched,
         .state = g_new(uint32_t, shape->n_state),
@@ -135,15 +136,18 @@ void sx_loop_free(SxLoop *loop)
 
 size_t sx_loop_width(const SxLoop *loop)
 {
-    return loop->width;
+    return loop->table.width;
 }
 
 size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, double *lines,
                    size_t count)
 {
     SxMachine *machine = loop->machine;
-    SxLines table = {lines, lines + (count - 1) * loop->width, loop->width};
+    SxLines *table = &loop->table;
 
+    table->first = lines;
+    table->last = lines + (count - 1) * table->width;
+    table->missed = false;
     sx_machine_prepare(machine);
     for (size_t i = 0; i < loop->n_state; i++)
         machine->registers[loop->state[i]] = state[i];
@@ -151,6 +155,11 @@ size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, dou
         machine->registers[loop->armed + i] = watched[i];
 
     double *last =
-        sx_tape_run(machine->tape, loop->program, machine->seed, machine->registers, &table);
-    return (size_t)(last - lines) / loop->width + 1;
+        sx_tape_run(machine->tape, loop->program, machine->seed, machine->registers, table);
+    return (size_t)(last - lines) / table->width + 1;
+}
+
+bool sx_loop_has_missed(const SxLoop *loop)
+{
+    return loop->table.missed;
 }

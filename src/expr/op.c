@@ -123,6 +123,7 @@ double sx_op_apply(SxOp op, double a, double b)
     case SX_OP_NOT_EQUAL:       return a != b;
     case SX_OP_AND:             return a != 0 && b != 0;
     case SX_OP_OR:              return a != 0 || b != 0;
+    case SX_OP_RECALL:          return NAN;
     case SX_OP_POISSON:         return poisson_quantile(a, b);
     case SX_OP_BERNOULLI:       return sx_op_bernoulli(a, b);
     case SX_OP_BERNOULLI_SLOPE: return bernoulli_slope((int)a, b);

@@ -219,7 +219,7 @@ static int compare_members(const void *first, const void *second)
 static bool may_join_group(const SxAgenda *agenda, const Note *note)
 {
     return note->branch == SX_NO_ITEM && !agenda->items[note->item].lazy &&
-           note->code != SX_OP_TABLE && note->code != SX_OP_NOISE &&
+           note->code != SX_OP_TABLE && note->code != SX_OP_NOISE && note->code != SX_OP_RECALL &&
            !(note->exact && is_call(note->code));
 }
 

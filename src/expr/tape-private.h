@@ -1,8 +1,8 @@
 /* The instruction set, and the inside of a tape and of a machine. */
 #pragma once
 
+#include "expr/loop.h"
 #include "expr/op.h"
-#include "expr/tape.h"
 
 /* Two operations in one instruction: X(name, inner, outer, swapped, value). The inner one takes a
  * and b; the outer one takes that and c, or c and that if `swapped`. Each still rounds twice. */
@@ -150,16 +150,18 @@ static inline double sx_instruction_apply(const SxTape *tape, uint64_t seed,
     return sx_op_apply(instruction->code, a, b);
 }
 
-/* The lines of a loop's table, from the first to the last that may be used. */
+/* The lines of a loop's table, from the first to the last that may be used, and its memory. */
 typedef struct {
     double *first, *last;
     size_t width;
+    SxMemory memory;
+    bool missed;
 } SxLines;
 
 /* Runs one of the tape's programs on one set of registers. Only a loop has `lines`, and returns the
  * one on which it stopped. */
 double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
-                    double *registers, const SxLines *lines);
+                    double *registers, SxLines *lines);
 
 /* The place of an input among those of its kind that the tape reads, or SX_NONE. */
 size_t sx_tape_find_input(const SxTape *tape, SxInputKind kind, size_t index);

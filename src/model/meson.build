@@ -6,6 +6,7 @@ model_sources = files(
   'statements.c',
   'switches.c',
   'system.c',
+  'tableau.c',
   'binary/network.c',
   'ode/arrays.c',
   'ode/build.c',

@@ -20,13 +20,20 @@ typedef enum {
     SX_PROGRAM_LANDMARKS,   /* likewise: those, and the flanks of smooth pulses */
     SX_PROGRAM_STATE_JUMPS, /* changes when the state crosses a jump; absent if there are none */
 
-    /* A whole step, which reads the step inputs below. After the state it takes the time at which
-     * the step ends, and after the next state it gives the conditions there. The two
-     * fixed steps of a model with updates then give its `calm`, and RK4 with delays its first and
-     * its last slopes. They read the delayed inputs once for each SxMoment. */
+    /* A whole step, which reads the step inputs and the further state inputs below. After the next
+     * state it gives the conditions there. The fixed steps of a model with updates then give its
+     * `calm`, and RK4 with delays its first and its last slopes. Delays are SX_OP_RECALL. */
     SX_PROGRAM_EULER, /* for a map, one iteration */
     SX_PROGRAM_RK4,
-    SX_PROGRAM_CHECKED, /* fifth order, with the further outputs below */
+    SX_PROGRAM_CHECKED, /* fifth order, for lanes, with the further outputs below */
+
+    /* The same for a length that changes from step to step, and so is given with the state. */
+    SX_PROGRAM_EULER_PART,
+    SX_PROGRAM_RK4_PART,
+
+    /* Likewise a pair, which after the next state gives the step times the rates of each stage. */
+    SX_PROGRAM_FIFTH,
+    SX_PROGRAM_EIGHTH,
 
     SX_N_FIXED_PROGRAMS, /* the rest are numbered by the functions below */
 } SxProgram;
@@ -42,18 +49,23 @@ enum {
     SX_N_STEP_INPUTS,
 };
 
-/* The times within a fixed step at which the model is evaluated. */
-typedef enum {
-    SX_MOMENT_START,
-    SX_MOMENT_MIDDLE,
-    SX_MOMENT_END,
-    SX_N_MOMENTS,
-} SxMoment;
+/* What a step takes after the state. */
+enum {
+    SX_GIVEN_END, /* the time at which it ends */
+    SX_GIVEN_LENGTH,
+    SX_GIVEN_SLOPES, /* for a pair, the length times each rate at the start */
+};
+
+/* The second operand of SX_OP_RECALL: which delay, and whether it is read after the step's start.
+ */
+static inline double sx_recall_code(size_t delay, bool late)
+{
+    return (double)(2 * delay + late);
+}
 
 /* What a checked step gives after the conditions. */
 enum {
     SX_CHECK_ERROR,     /* as a share of the tolerance */
-    SX_CHECK_GROWTH,    /* the factor on the step that would just meet it */
     SX_CHECK_STIFFNESS, /* roughly the step times the largest eigenvalue */
     /* Then three for each variable: the step times its rate at either end, and the multiple of
      * u²(1 − u)² to add to the cubic that these define. */

@@ -3,155 +3,94 @@
  * every evaluator of tapes is a stepper too. */
 #include "model/stages.h"
 
-enum {
-    MAX_STAGES = 7
-};
-
-/* A Butcher tableau. */
 typedef struct {
-    unsigned n_stages;
-    double times[MAX_STAGES];
-    double inner[MAX_STAGES][MAX_STAGES];
-    double result[MAX_STAGES];
-    double error[MAX_STAGES], quartic[MAX_STAGES]; /* for a checked step */
-} Tableau;
-
-static const Tableau euler = {1, {0}, {{0}}, {1}};
-
-static const Tableau classical = {
-    4,
-    {0, 0.5, 0.5, 1},
-    {{0}, {0.5}, {0, 0.5}, {0, 0, 1}},
-    {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6},
-};
-
-/* Dormand and Prince (1980), with the continuous extension of Shampine (1986). */
-static const Tableau dormand_prince = {
-    7,
-    {0, 1.0 / 5, 3.0 / 10, 4.0 / 5, 8.0 / 9, 1, 1},
-    {
-        {0},
-        {1.0 / 5},
-        {3.0 / 40, 9.0 / 40},
-        {44.0 / 45, -56.0 / 15, 32.0 / 9},
-        {19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
-        {9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
-        {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
-    },
-    {35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
-    {71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40},
-    {-12715105075.0 / 11282082432, 0, 87487479700.0 / 32700410799, -10690763975.0 / 1880347072,
-     701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423},
-};
-
-typedef struct {
+    const SxModel *model;
     SxGraph *graph;
+    const SxTableau *tableau;
     size_t n;
-    SxNode *slopes;        /* n for each stage, without their factors */
-    const SxNode *factors; /* such as 1/τ: one for each variable, which goes with the step */
+    SxNode length;   /* of the step */
+    SxNode *rates;   /* without their factors */
+    SxNode *factors; /* such as 1/τ: one for each variable, which goes with the step */
+    SxNode *slopes;  /* n for each stage */
+    bool scaled;     /* those already have the step and the factors in them */
+    GArray *outputs;
 } Stages;
+
+static SxNode add(SxGraph *graph, SxNode a, SxNode b)
+{
+    return sx_graph_binary(graph, SX_OP_ADD, a, b);
+}
+
+static SxNode multiply(SxGraph *graph, SxNode a, SxNode b)
+{
+    return sx_graph_binary(graph, SX_OP_MUL, a, b);
+}
 
 static SxNode step_input(SxGraph *graph, size_t which)
 {
     return sx_graph_input(graph, SX_INPUT_STEP, which);
 }
 
-static SxNode part_of_step(SxGraph *graph, double fraction)
+static SxNode further_input(const Stages *stages, size_t which)
 {
-    return sx_graph_binary(graph, SX_OP_MUL, sx_graph_constant(graph, fraction),
-                           step_input(graph, SX_STEP_LENGTH));
+    return sx_graph_input(stages->graph, SX_INPUT_STATE, stages->n + which);
 }
 
-static SxNode stage_time(SxGraph *graph, double fraction)
+static void output(const Stages *stages, SxNode node)
 {
-    SxNode t = sx_graph_input(graph, SX_INPUT_TIME, 0);
+    g_array_append_val(stages->outputs, node);
+}
 
-    if (fraction != 0)
-        t = sx_graph_binary(graph, SX_OP_ADD, t, part_of_step(graph, fraction));
+static SxNode part_of_step(const Stages *stages, double fraction)
+{
+    return multiply(stages->graph, sx_graph_constant(stages->graph, fraction), stages->length);
+}
+
+static SxNode time_at(const Stages *stages, double fraction)
+{
+    SxNode t = sx_graph_input(stages->graph, SX_INPUT_TIME, 0);
+
+    return fraction != 0 ? add(stages->graph, t, part_of_step(stages, fraction)) : t;
+}
+
+static SxNode within_piece(SxGraph *graph, SxNode t)
+{
     t = sx_graph_binary(graph, SX_OP_MAX, t, step_input(graph, SX_STEP_EARLIEST));
     return sx_graph_binary(graph, SX_OP_MIN, t, step_input(graph, SX_STEP_LATEST));
 }
 
 /* The step times the weighted slopes of a variable. Slopes of equal weight are added first. */
-static SxNode increment(const Stages *stages, size_t variable, const double *weights)
+static SxNode increment(const Stages *stages, size_t variable, const SxWeights weights)
 {
     SxGraph *graph = stages->graph;
     SxNode total = sx_graph_constant(graph, 0);
-    bool done[MAX_STAGES] = {0};
+    bool done[SX_MAX_STAGES] = {0};
 
-    for (unsigned s = 0; s < MAX_STAGES; s++) {
-        SxNode sum = sx_graph_constant(graph, 0);
-
+    for (unsigned s = 0; s < SX_MAX_STAGES; s++) {
         if (weights[s] == 0 || done[s])
             continue;
-        for (unsigned k = s; k < MAX_STAGES; k++) {
+
+        SxNode sum = sx_graph_constant(graph, 0);
+        for (unsigned k = s; k < SX_MAX_STAGES; k++) {
             if (weights[k] == weights[s]) {
-                sum = sx_graph_binary(graph, SX_OP_ADD, sum,
-                                      stages->slopes[k * stages->n + variable]);
+                sum = add(graph, sum, stages->slopes[k * stages->n + variable]);
                 done[k] = true;
             }
         }
 
-        SxNode weight = sx_graph_binary(graph, SX_OP_MUL, part_of_step(graph, weights[s]),
-                                        stages->factors[variable]);
-        total = sx_graph_binary(graph, SX_OP_ADD, total,
-                                sx_graph_binary(graph, SX_OP_MUL, sum, weight));
+        SxNode weight = stages->scaled ? sx_graph_constant(graph, weights[s])
+                                       : multiply(graph, part_of_step(stages, weights[s]),
+                                                  stages->factors[variable]);
+        total = add(graph, total, multiply(graph, sum, weight));
     }
     return total;
 }
 
-static void advance(const Stages *stages, const double *weights, SxNode *state)
+static void advance(const Stages *stages, const SxWeights weights, SxNode *state)
 {
     for (size_t i = 0; i < stages->n; i++)
-        state[i] = sx_graph_binary(stages->graph, SX_OP_ADD,
-                                   sx_graph_input(stages->graph, SX_INPUT_STATE, i),
-                                   increment(stages, i, weights));
-}
-
-/* The larger of `so_far` and |change|·scale. */
-static SxNode widen_norm(SxGraph *graph, SxNode so_far, SxNode change, SxNode scale)
-{
-    SxNode size =
-        sx_graph_binary(graph, SX_OP_MUL, sx_graph_unary(graph, SX_OP_ABS, change), scale);
-
-    return sx_graph_binary(graph, SX_OP_MAX, so_far, size);
-}
-
-/* One over the error allowed in a value. */
-static SxNode strictness(SxGraph *graph, SxNode value)
-{
-    SxNode allowed = sx_graph_binary(graph, SX_OP_MUL, step_input(graph, SX_STEP_RELATIVE),
-                                     sx_graph_unary(graph, SX_OP_ABS, value));
-
-    allowed = sx_graph_binary(graph, SX_OP_ADD, allowed, step_input(graph, SX_STEP_ABSOLUTE));
-    return sx_graph_binary(graph, SX_OP_DIV, sx_graph_constant(graph, 1), allowed);
-}
-
-/* The last two stages are at the same time, so their differences show how stiff the model is. */
-static void check(const Stages *stages, const Tableau *tableau, const SxNode *next, SxNode *checks)
-{
-    static const double first[MAX_STAGES] = {1}, last[MAX_STAGES] = {[MAX_STAGES - 1] = 1};
-    SxGraph *graph = stages->graph;
-    SxNode error = sx_graph_constant(graph, 0), turn = error, gap = sx_graph_constant(graph, 1e-9);
-
-    for (size_t i = 0; i < stages->n; i++) {
-        SxNode scale = strictness(graph, next[i]), *dense = checks + SX_CHECK_DENSE + 3 * i;
-        SxNode apart = sx_graph_binary(graph, SX_OP_SUB, increment(stages, i, tableau->result),
-                                       increment(stages, i, tableau->inner[MAX_STAGES - 2]));
-
-        error = widen_norm(graph, error, increment(stages, i, tableau->error), scale);
-        turn =
-            widen_norm(graph, turn, increment(stages, i, (double[]){0, 0, 0, 0, 0, -1, 1}), scale);
-        gap = widen_norm(graph, gap, apart, scale);
-        dense[0] = increment(stages, i, first);
-        dense[1] = increment(stages, i, last);
-        dense[2] = increment(stages, i, tableau->quartic);
-    }
-    checks[SX_CHECK_ERROR] = error;
-    checks[SX_CHECK_GROWTH] = sx_graph_binary(
-        graph, SX_OP_POW, sx_graph_binary(graph, SX_OP_ADD, error, sx_graph_constant(graph, 1e-9)),
-        sx_graph_constant(graph, -0.2));
-    checks[SX_CHECK_STIFFNESS] = sx_graph_binary(graph, SX_OP_DIV, turn, gap);
+        state[i] = add(stages->graph, sx_graph_input(stages->graph, SX_INPUT_STATE, i),
+                       increment(stages, i, weights));
 }
 
 typedef struct {
@@ -160,69 +99,198 @@ typedef struct {
     double fraction; /* of the step */
 } Point;
 
-static void evaluate_at(const SxModel *model, SxGraph *graph, const SxNode *nodes, size_t count,
-                        Point point, SxNode *results)
+static bool varies_within_step(const SxGraph *graph, SxNode node)
 {
-    size_t n_delays = model->equations->n_delays, moment = (size_t)(2 * point.fraction);
-    g_autofree SxNode *delayed = g_new(SxNode, n_delays);
+    return sx_graph_depends_on(graph, node, SX_INPUT_STATE) ||
+           sx_graph_depends_on(graph, node, SX_INPUT_TIME) ||
+           sx_graph_depends_on(graph, node, SX_INPUT_DELAYED);
+}
+
+static void evaluate_at(const Stages *stages, const SxNode *nodes, size_t count, Point point,
+                        SxNode *results)
+{
+    const SxEquations *equations = stages->model->equations;
+    SxGraph *graph = stages->graph;
+    g_autofree SxNode *delayed = g_new(SxNode, equations->n_delays);
     const SxNode *inputs[SX_N_INPUT_KINDS] = {
         [SX_INPUT_STATE] = point.state, [SX_INPUT_TIME] = &point.t, [SX_INPUT_DELAYED] = delayed};
 
-    for (size_t i = 0; i < n_delays; i++)
-        delayed[i] = sx_graph_input(graph, SX_INPUT_DELAYED, moment * n_delays + i);
+    /* A lag can read only the delays that come before its own. */
+    for (size_t i = 0; i < equations->n_delays; i++) {
+        SxNode lag = equations->delays[i].lag;
+
+        if (varies_within_step(graph, lag))
+            sx_graph_substitute(graph, &lag, 1, inputs, &lag);
+        delayed[i] =
+            sx_graph_binary(graph, SX_OP_RECALL,
+                            sx_graph_binary(graph, SX_OP_SUB, time_at(stages, point.fraction), lag),
+                            sx_graph_constant(graph, sx_recall_code(i, point.fraction > 0)));
+    }
     sx_graph_substitute(graph, nodes, count, inputs, results);
 }
 
-/* Follows the next state in `outputs` with the conditions of the events there, and perhaps with
- * whether it is calm. */
-static void append_conditions(const SxModel *model, SxGraph *graph, bool with_calm, SxNode *outputs)
+/* Finds the slopes from stage `first` on, and gives the next state. */
+static void take_step(const Stages *stages, unsigned first)
 {
-    SxNode *conditions = outputs + model->n_variables;
-    Point end = {outputs, sx_graph_input(graph, SX_INPUT_STATE, model->n_variables), 1};
+    SxGraph *graph = stages->graph;
+    const SxTableau *tableau = stages->tableau;
+    size_t n = stages->n;
+    SxNode *state = (SxNode *)g_array_set_size(stages->outputs, n)->data;
+
+    for (unsigned s = first; s < tableau->n_stages; s++) {
+        double fraction = tableau->times[s];
+        Point point = {state, within_piece(graph, time_at(stages, fraction)), fraction};
+        SxNode *slopes = stages->slopes + s * n;
+
+        advance(stages, tableau->inner[s], state);
+        evaluate_at(stages, stages->rates, n, point, slopes);
+        for (size_t i = 0; stages->scaled && i < n; i++)
+            slopes[i] =
+                multiply(graph, slopes[i], multiply(graph, stages->length, stages->factors[i]));
+    }
+    if (stages->model->equations->discrete)
+        memcpy(state, stages->slopes, n * sizeof(SxNode));
+    else
+        advance(stages, sx_tableau_result(tableau), state);
+}
+
+/* The conditions of the events at the next state, and perhaps whether it is calm. */
+static void output_conditions(const Stages *stages, bool with_calm)
+{
+    const SxModel *model = stages->model;
 
     for (size_t i = 0; i < model->n_events; i++)
-        conditions[i] = model->equations->events[i].condition;
+        output(stages, model->equations->events[i].condition);
     if (with_calm)
-        conditions[model->n_events] = model->equations->calm;
-    evaluate_at(model, graph, conditions, model->n_events + with_calm, end, conditions);
+        output(stages, model->equations->calm);
+
+    SxNode *next = (SxNode *)stages->outputs->data, *conditions = next + stages->n;
+    evaluate_at(stages, conditions, model->n_events + with_calm,
+                (Point){next, further_input(stages, SX_GIVEN_END), 1}, conditions);
+}
+
+/* The larger of `so_far` and |change|·scale. */
+static SxNode widen_norm(SxGraph *graph, SxNode so_far, SxNode change, SxNode scale)
+{
+    return sx_graph_binary(graph, SX_OP_MAX, so_far,
+                           multiply(graph, sx_graph_unary(graph, SX_OP_ABS, change), scale));
+}
+
+/* One over the error allowed in a variable of the next state. */
+static SxNode strictness(const Stages *stages, size_t variable)
+{
+    SxGraph *graph = stages->graph;
+    SxNode size =
+        sx_graph_unary(graph, SX_OP_ABS, g_array_index(stages->outputs, SxNode, variable));
+    SxNode allowed = add(graph, multiply(graph, step_input(graph, SX_STEP_RELATIVE), size),
+                         step_input(graph, SX_STEP_ABSOLUTE));
+
+    return sx_graph_binary(graph, SX_OP_DIV, sx_graph_constant(graph, 1), allowed);
+}
+
+/* The largest of the variables' increments, in tolerances, and at least `least`. */
+static SxNode norm(const Stages *stages, const SxWeights weights, double least)
+{
+    SxNode largest = sx_graph_constant(stages->graph, least);
+
+    for (size_t i = 0; i < stages->n; i++)
+        largest = widen_norm(stages->graph, largest, increment(stages, i, weights),
+                             strictness(stages, i));
+    return largest;
+}
+
+/* The last two stages are at the same time, so their differences show how stiff the model is. */
+static void output_checks(const Stages *stages)
+{
+    const SxTableau *tableau = stages->tableau;
+    SxGraph *graph = stages->graph;
+    unsigned end = tableau->n_stages - 1;
+    SxWeights first = {1}, last = {0}, turn = {0}, gap;
+
+    last[end] = turn[end] = 1;
+    turn[end - 1] = -1;
+    for (unsigned s = 0; s < SX_MAX_STAGES; s++)
+        gap[s] = tableau->inner[end][s] - tableau->inner[end - 1][s];
+
+    output(stages, norm(stages, tableau->error, 0));
+    output(stages,
+           sx_graph_binary(graph, SX_OP_DIV, norm(stages, turn, 0), norm(stages, gap, 1e-9)));
+    for (size_t i = 0; i < stages->n; i++) {
+        output(stages, increment(stages, i, first));
+        output(stages, increment(stages, i, last));
+        output(stages, increment(stages, i, tableau->terms[0]));
+    }
+}
+
+static void compile_pair(Stages *stages)
+{
+    size_t n = stages->n;
+
+    stages->scaled = true;
+    for (size_t i = 0; i < n; i++)
+        stages->slopes[i] = further_input(stages, SX_GIVEN_SLOPES + i);
+    take_step(stages, 1);
+    g_array_append_vals(stages->outputs, stages->slopes, stages->tableau->n_stages * n);
+}
+
+static void compile_fixed(Stages *stages)
+{
+    const SxEquations *equations = stages->model->equations;
+    size_t n = stages->n, last = stages->tableau->n_stages - 1;
+
+    take_step(stages, 0);
+    output_conditions(stages, equations->n_updates > 0);
+    for (size_t i = 0; last > 0 && equations->n_delays && i < 2 * n; i++)
+        output(stages, multiply(stages->graph, stages->slopes[i / n * last * n + i % n],
+                                stages->factors[i % n]));
+}
+
+const SxTableau *sx_stages_tableau(SxProgram method)
+{
+    switch (method) {
+    case SX_PROGRAM_EULER:
+    case SX_PROGRAM_EULER_PART:
+        return &sx_euler_tableau;
+    case SX_PROGRAM_RK4:
+    case SX_PROGRAM_RK4_PART:
+        return &sx_classical_tableau;
+    default:
+        return method == SX_PROGRAM_EIGHTH ? &sx_eighth_tableau : &sx_fifth_tableau;
+    }
 }
 
 SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *rates,
                           SxProgram method)
 {
-    size_t n = model->n_variables, count = n + model->n_events;
-    const Tableau *tableau = method == SX_PROGRAM_EULER || model->equations->discrete ? &euler
-                             : method == SX_PROGRAM_RK4                               ? &classical
-                                                        : &dormand_prince;
-    g_autofree SxNode *slopes = g_new(SxNode, MAX_STAGES * n + 1),
-                      *state = g_new(SxNode, count + SX_CHECK_DENSE + 3 * n);
-    g_autofree SxNode *bare = g_new(SxNode, n), *factors = g_new(SxNode, n);
-    Stages stages = {graph, n, slopes, factors};
+    size_t n = model->n_variables;
+    bool discrete = model->equations->discrete;
+    g_autofree SxNode *nodes = g_new(SxNode, (2 + SX_MAX_STAGES) * n + 1);
+    g_autoptr(GArray) outputs = g_array_sized_new(false, false, sizeof(SxNode), n + 1);
+    Stages stages = {
+        .model = model,
+        .graph = graph,
+        .tableau = sx_stages_tableau(discrete ? SX_PROGRAM_EULER : method),
+        .n = n,
+        .rates = nodes,
+        .factors = nodes + n,
+        .slopes = nodes + 2 * n,
+        .outputs = outputs,
+    };
 
+    stages.length = method >= SX_PROGRAM_EULER_PART ? further_input(&stages, SX_GIVEN_LENGTH)
+                                                    : step_input(graph, SX_STEP_LENGTH);
     for (size_t i = 0; i < n; i++)
-        bare[i] = sx_graph_take_factor(graph, rates[i], &factors[i]);
-    for (unsigned s = 0; s < tableau->n_stages; s++) {
-        Point point = {state, stage_time(graph, tableau->times[s]), tableau->times[s]};
+        stages.rates[i] =
+            discrete ? rates[i] : sx_graph_take_factor(graph, rates[i], &stages.factors[i]);
 
-        advance(&stages, tableau->inner[s], state);
-        evaluate_at(model, graph, model->equations->discrete ? rates : bare, n, point,
-                    slopes + s * n);
+    if (method == SX_PROGRAM_FIFTH || method == SX_PROGRAM_EIGHTH) {
+        compile_pair(&stages);
+    } else if (method == SX_PROGRAM_CHECKED) {
+        take_step(&stages, 0);
+        output_conditions(&stages, false);
+        output_checks(&stages);
+    } else {
+        compile_fixed(&stages);
     }
-    if (model->equations->discrete)
-        memcpy(state, slopes, n * sizeof(SxNode));
-    else
-        advance(&stages, tableau->result, state);
-
-    bool with_calm = model->equations->n_updates && tableau != &dormand_prince;
-    append_conditions(model, graph, with_calm, state);
-    count += with_calm;
-    if (tableau == &dormand_prince) {
-        check(&stages, tableau, state, state + count);
-        count += SX_CHECK_DENSE + 3 * n;
-    } else if (tableau == &classical && model->equations->n_delays) {
-        for (size_t i = 0; i < 2 * n; i++)
-            state[count++] =
-                sx_graph_binary(graph, SX_OP_MUL, slopes[i < n ? i : 2 * n + i], factors[i % n]);
-    }
-    return sx_tape_new(graph, state, count);
+    return sx_tape_new(graph, (const SxNode *)outputs->data, outputs->len);
 }

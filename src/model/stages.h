@@ -2,7 +2,9 @@
 #pragma once
 
 #include "model/programs.h"
+#include "model/tableau.h"
 
-/* `method` is SX_PROGRAM_EULER, SX_PROGRAM_RK4 or SX_PROGRAM_CHECKED. */
+/* `method` is one of the programs for a whole step. */
+const SxTableau *sx_stages_tableau(SxProgram method);
 SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *rates,
                           SxProgram method);

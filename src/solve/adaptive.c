@@ -23,7 +23,7 @@ enum {
     LONGEST_PATIENCE = 1 << 20,
 };
 
-/* The step times the largest eigenvalue. The explicit method is stable up to about 3.7. */
+/* The step times the largest eigenvalue. The explicit method is stable up to 3.3 or more. */
 #define STIFF_ABOVE 2.0
 #define EASY_BELOW 0.5
 #define UNEXPLAINED_BELOW 0.01
@@ -105,9 +105,9 @@ static SxAdaptive *adaptive_new(SxRun *run)
     SxAdaptive *self = g_new0(SxAdaptive, 1);
 
     self->run = run;
-    self->explicit = sx_explicit_new(run, &self->pace);
     self->probe = g_new(double, run->n);
     self->jumpy = !run->equations || sx_program_tape(run->model, SX_PROGRAM_STATE_JUMPS);
+    self->explicit = sx_explicit_new(run, &self->pace, self->jumpy);
     sx_adaptive_forget(self);
     return self;
 }
@@ -229,7 +229,7 @@ static bool is_creeping(const SxAdaptive *self)
     double speed = 0, change = 0;
 
     for (size_t i = 0; i < run->n; i++) {
-        SxRange rate = sx_explicit_rates(self->explicit, i);
+        SxRange rate = sx_explicit_slopes(self->explicit, i);
 
         speed += fabs(rate.high) / scale_of(run, i);
         change += fabs(rate.high - rate.low) / scale_of(run, i);

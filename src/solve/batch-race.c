@@ -1,8 +1,10 @@
 /* An adaptive step in lanes: each has its own time and step, and reports its own rows.
  *
- * GSL steps one system at a time, so these steps are Dormand and Prince's, from a tape. The test
- * for stiffness is that of Hairer and Wanner (Solving ODEs II, section IV.2). */
+ * These are always of the fifth order. The test for stiffness is that of Hairer and Wanner (Solving
+ * ODEs II, section IV.2). */
+#include "model/tableau.h"
 #include "solve/batch.h"
+#include "solve/pace.h"
 #include "solve/quartic.h"
 
 enum {
@@ -170,9 +172,9 @@ static bool is_stiff(Race *race, size_t k)
 static void judge(Race *race, size_t k, bool finite)
 {
     Runner *runner = &race->runners[k];
-    double length = fabs(runner->t_next - runner->t);
-    double change = finite ? SAFETY * race->checks[SX_CHECK_GROWTH][k] : 0;
-    bool good = finite && race->checks[SX_CHECK_ERROR][k] <= 1;
+    double length = fabs(runner->t_next - runner->t), error = race->checks[SX_CHECK_ERROR][k];
+    double change = finite ? SAFETY * sx_pace_growth(error, sx_fifth_tableau.order) : 0;
+    bool good = finite && error <= 1;
 
     /* A step that was cut short at a limit is no reason to shorten the next. */
     double h = length * CLAMP(change, 1 / MAX_CHANGE, MAX_CHANGE);

@@ -1,7 +1,7 @@
 /* A short cut for rows in which nothing happens but one whole fixed step.
  *
- * For a small model the driver costs more than the step. So the times, the noise and the delayed
- * values of many steps are worked out ahead, the interpreter takes those steps in one loop, and the
+ * For a small model the driver costs more than the step. So the times and the noise
+ * of many steps are worked out ahead, the interpreter takes those steps in one loop, and the
  * rows are reported afterwards. The first step that needs more than that stops the loop, and is
  * left to the driver, which takes it again. */
 #include "expr/loop.h"
@@ -20,9 +20,8 @@ struct SxCruise {
     size_t width, capacity;
     size_t ahead; /* how many steps to prepare: few while they are often cut short */
 
-    size_t calm, slopes, times, draws, delayed; /* where each is in a line */
-    bool timed;                                 /* the step reads the times */
-    bool *recalled;                             /* and which delayed values */
+    size_t calm, slopes, times, draws; /* where each is in a line */
+    bool timed;                        /* the step reads the times */
 };
 
 static void list_feeds(GArray *feeds, SxInputKind kind, size_t first, size_t count)
@@ -31,7 +30,7 @@ static void list_feeds(GArray *feeds, SxInputKind kind, size_t first, size_t cou
         g_array_append_vals(feeds, &(SxFeed){kind, first + i}, 1);
 }
 
-static SxLoop *make_loop(const SxRun *run, SxMachine *machine)
+static SxLoop *make_loop(SxRun *run, SxMachine *machine)
 {
     size_t n_events = run->model->n_events;
     g_autoptr(GArray) feeds = g_array_new(false, false, sizeof(SxFeed));
@@ -43,16 +42,19 @@ static SxLoop *make_loop(const SxRun *run, SxMachine *machine)
     list_feeds(feeds, SX_INPUT_STATE, run->n, 1);
     list_feeds(feeds, SX_INPUT_NORMAL, 0, run->n_normals);
     list_feeds(feeds, SX_INPUT_UNIFORM, 0, run->n_uniforms);
-    list_feeds(feeds, SX_INPUT_DELAYED, 0, SX_N_MOMENTS * run->equations->n_delays);
-    return sx_loop_new(machine, &(SxLoopShape){run->n, SX_DIVERGED, n_events, directions,
+    return sx_loop_new(machine, &(SxLoopShape){run->n,
+                                               SX_DIVERGED,
+                                               n_events,
+                                               directions,
                                                run->equations->n_updates > 0,
-                                               (const SxFeed *)feeds->data, feeds->len});
+                                               (const SxFeed *)feeds->data,
+                                               feeds->len,
+                                               {sx_past_look_up, run}});
 }
 
-static SxCruise *cruise_new(const SxRun *run, SxMachine *machine)
+static SxCruise *cruise_new(SxRun *run, SxMachine *machine)
 {
-    const SxTape *tape = sx_program_tape(run->model, sx_fixed_program(run));
-    size_t n_delayed = SX_N_MOMENTS * run->equations->n_delays;
+    const SxTape *tape = sx_program_tape(run->model, sx_fixed_program(run, true));
     SxCruise *self = g_new0(SxCruise, 1);
 
     self->loop = make_loop(run, machine);
@@ -63,15 +65,11 @@ static SxCruise *cruise_new(const SxRun *run, SxMachine *machine)
 
     self->calm = run->n + run->model->n_events;
     self->slopes = self->calm + (run->equations->n_updates > 0);
-    self->delayed = self->width - n_delayed;
-    self->draws = self->delayed - run->n_uniforms - run->n_normals;
+    self->draws = self->width - run->n_uniforms - run->n_normals;
     self->times = self->draws - 2;
 
     self->timed =
         sx_tape_reads(tape, SX_INPUT_TIME, 0) || sx_tape_reads(tape, SX_INPUT_STATE, run->n);
-    self->recalled = g_new(bool, n_delayed);
-    for (size_t i = 0; i < n_delayed; i++)
-        self->recalled[i] = sx_tape_reads(tape, SX_INPUT_DELAYED, i);
     return self;
 }
 
@@ -81,18 +79,18 @@ void sx_cruise_free(SxCruise *self)
         return;
     sx_loop_free(self->loop);
     g_free(self->lines);
-    g_free(self->recalled);
     g_free(self);
 }
 
-/* How many whole steps, up to `most`, end clearly before the next jump and read only the past. */
+/* How many whole steps, up to `most`, end clearly before the next jump and are likely to read only
+ * what has been recorded. */
 static size_t count_clear_steps(const SxRun *run, size_t most)
 {
     double end = run->direction * run->piece.end - sx_run_slack(run, run->settings.t_end);
     double room = end - run->direction * run->t;
 
     if (run->past)
-        room = MIN(room, sx_past_foresight(run->past));
+        room = MIN(room, sx_past_shortest_lag(run->past));
     if (!(room > 0))
         return 0;
 
@@ -112,8 +110,6 @@ static void fill_feeds(SxRun *run, const SxCruise *self, size_t count)
     }
     if (sx_run_is_noisy(run))
         sx_run_draw_ahead(run, count, self->lines + self->draws, self->width);
-    if (run->past)
-        sx_past_foresee(run, count, self->recalled, self->lines + self->delayed, self->width);
 }
 
 /* Whether a step gave a finite state and set off no event. */
@@ -184,21 +180,23 @@ bool sx_run_cruise(SxRun *run, size_t to)
         if (count == 0)
             break;
 
-        SxMachine *machine = sx_fixed_machine(run, run->direction * run->settings.dt);
+        SxMachine *machine = sx_run_step_machine(run, sx_fixed_program(run, true));
         if (!self)
             self = run->cruise = cruise_new(run, machine);
         fill_feeds(run, self, count);
 
         size_t taken = sx_loop_run(self->loop, run->state, run->conditions, self->lines, count);
         const double *last = self->lines + (taken - 1) * self->width;
-        bool plain = is_plain(run, last, taken > 1 ? last - self->width + run->n : run->conditions);
+        bool early = sx_loop_has_missed(self->loop);
+        bool plain = !early &&
+                     is_plain(run, last, taken > 1 ? last - self->width + run->n : run->conditions);
 
         self->ahead =
             CLAMP(2 * (taken < count ? taken : self->ahead), FEWEST_AHEAD, self->capacity);
         if (taken - !plain > 0 && !accept(run, self, taken - !plain))
             return false;
         sx_flush_tiny(run->state, run->n);
-        if (!plain)
+        if (!plain && !(early && taken > 1))
             break;
     }
     return true;

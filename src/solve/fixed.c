@@ -5,21 +5,6 @@
  * limit. The state within a step is that of a shorter step. */
 #include "solve/run.h"
 
-SxMachine *sx_fixed_machine(SxRun *run, double h)
-{
-    double *inputs = run->step_inputs;
-    SxRange times = run->piece.times;
-
-    if (inputs[SX_STEP_LENGTH] != h || inputs[SX_STEP_EARLIEST] != times.low ||
-        inputs[SX_STEP_LATEST] != times.high) {
-        inputs[SX_STEP_LENGTH] = h;
-        inputs[SX_STEP_EARLIEST] = times.low;
-        inputs[SX_STEP_LATEST] = times.high;
-        sx_machines_touch(&run->machines, SX_INPUT_STEP);
-    }
-    return sx_machines_get(&run->machines, sx_fixed_program(run));
-}
-
 /* Leaves the first and the last slope at the start of the run's `stages`. */
 static void step_by_stages(SxRun *run, double h, double *result)
 {
@@ -28,7 +13,7 @@ static void step_by_stages(SxRun *run, double h, double *result)
     double *first = run->stages, *slope = first + n, *sum = slope + n, *point = sum + n;
 
     sx_run_rates(run, run->t, run->state, first);
-    if (sx_fixed_program(run) == SX_PROGRAM_EULER) {
+    if (run->settings.method == SX_METHOD_EULER) {
         sx_vector_combine(n, result, run->state, h, first);
         return;
     }
@@ -46,8 +31,11 @@ static void at(SxRun *run, double fraction, double *state)
     double h = fraction * run->length;
 
     if (run->by_tape && !run->past) {
-        run->state[run->n] = sx_run_model_time(run, run->t + h);
-        sx_machine_evaluate(sx_fixed_machine(run, h), run->t, run->state, state);
+        SxProgram program = sx_fixed_program(run, h == run->step_inputs[SX_STEP_LENGTH]);
+
+        run->state[run->n + SX_GIVEN_END] = sx_run_model_time(run, run->t + h);
+        run->state[run->n + SX_GIVEN_LENGTH] = h;
+        sx_machine_evaluate(sx_run_step_machine(run, program), run->t, run->state, state);
         if (sx_run_find_failure(run, state) == SX_NONE)
             return;
     }

@@ -10,6 +10,21 @@ typedef struct {
     size_t culprit; /* a variable whose rate has lately not been finite */
 } SxPace;
 
+/* The factor on the step that would just meet the tolerance, if the error goes with its `power`.
+ * The next step waits for this, and 5% is near enough, so the bits of a double stand for its
+ * logarithm (Mitchell, 1962). */
+static inline double sx_pace_growth(double error, unsigned power)
+{
+    const int64_t one = INT64_C(0x3fef500000000000); /* a little less, which centres the error */
+    union {
+        double value;
+        int64_t bits;
+    } number = {error};
+
+    number.bits = one - (int64_t)((double)(number.bits - one) * (1.0 / power));
+    return number.value;
+}
+
 /* The rates at a time so counted. False, with the culprit noted, if they are not all finite. */
 static inline bool sx_pace_rates(SxPace *pace, SxRun *run, double elapsed, const double *state,
                                  double *rates)

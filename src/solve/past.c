@@ -89,7 +89,7 @@ SxPast *sx_past_new(const SxRun *run)
         .lags = g_new0(double, n_delays),
         .timeless = !sx_tape_reads(histories, SX_INPUT_TIME, 0),
         .history = g_new0(double, n_delays),
-        .delayed = g_new0(double, SX_N_MOMENTS *n_delays),
+        .delayed = g_new0(double, n_delays),
     };
     place_readers(past, run->equations);
     sx_past_forget(past);
@@ -215,11 +215,24 @@ static void evaluate_lags(SxRun *run, double t, const double *state)
     }
 }
 
+static double recorded_until(const SxRun *run)
+{
+    const SxPast *past = run->past;
+
+    return past->count ? past->segments[(past->count - 1) * past->width + END]
+                       : run->settings.t_start;
+}
+
+static void offer_delayed(SxRun *run)
+{
+    run->machines.inputs[SX_INPUT_DELAYED] = run->past->delayed;
+    sx_machines_touch(&run->machines, SX_INPUT_DELAYED);
+}
+
 void sx_past_recall(SxRun *run, double t, const double *state)
 {
     SxPast *past = run->past;
-    double recorded =
-        past->count ? past->segments[(past->count - 1) * past->width + END] : run->settings.t_start;
+    double recorded = recorded_until(run);
 
     /* A step that ends as the lag reaches a jump still sees what came before it. */
     double side = (t > run->t ? -1 : 1) * sx_run_slack(run, t);
@@ -227,9 +240,17 @@ void sx_past_recall(SxRun *run, double t, const double *state)
     if (!past->steady || isnan(past->extremes.low))
         evaluate_lags(run, t, state);
     for (size_t i = 0; i < past->n_delays; i++) {
-        size_t variable = run->equations->delays[i].variable;
-        double then = t - past->lags[i];
+        SxDelay delay = run->equations->delays[i];
 
+        /* A lag may itself be delayed, by one of the delays before it. */
+        if (!past->steady &&
+            sx_graph_depends_on(run->equations->graph, delay.lag, SX_INPUT_DELAYED)) {
+            offer_delayed(run);
+            evaluate_lags(run, t, state);
+        }
+
+        size_t variable = delay.variable;
+        double then = t - past->lags[i];
         if (!(past->lags[i] >= 0)) {
             past->delayed[i] = NAN;
         } else if (then + side < recorded) {
@@ -240,8 +261,7 @@ void sx_past_recall(SxRun *run, double t, const double *state)
             past->delayed[i] = state[variable] + u * (run->state[variable] - state[variable]);
         }
     }
-    run->machines.inputs[SX_INPUT_DELAYED] = past->delayed;
-    sx_machines_touch(&run->machines, SX_INPUT_DELAYED);
+    offer_delayed(run);
 }
 
 double sx_past_shortest_lag(const SxPast *past)
@@ -249,25 +269,11 @@ double sx_past_shortest_lag(const SxPast *past)
     return isnan(past->extremes.low) ? 0 : past->extremes.low;
 }
 
-double sx_past_foresight(const SxPast *past)
+double sx_past_look_up(void *data, double then, double code)
 {
-    return past->steady ? sx_past_shortest_lag(past) : 0;
-}
+    SxRun *run = data;
+    size_t which = (size_t)(int64_t)code;
+    double side = (which % 2 ? -1 : 1) * sx_run_slack(run, fabs(then) + fabs(run->t));
 
-void sx_past_foresee(SxRun *run, size_t count, const bool *wanted, double *values, size_t stride)
-{
-    const SxPast *past = run->past;
-    double slack = sx_run_slack(run, sx_run_row_time(run, run->row + count));
-
-    for (size_t moment = 0, j = 0; moment < SX_N_MOMENTS; moment++) {
-        double side = moment == SX_MOMENT_START ? slack : -slack;
-
-        for (size_t i = 0; i < past->n_delays; i++, j++) {
-            double shift = 0.5 * (double)moment * run->settings.dt - past->lags[i];
-
-            for (size_t k = 0; wanted[j] && k < count; k++)
-                values[k * stride + j] =
-                    look_back(run, i, sx_run_row_time(run, run->row + k) + shift, side);
-        }
-    }
+    return then + side < recorded_until(run) ? look_back(run, which / 2, then, side) : NAN;
 }

@@ -33,6 +33,7 @@ static void prepare_equations(SxRun *run)
     run->parameters =
         g_memdup2(run->system->parameters, (model->n_parameters + 1) * sizeof(double));
     run->step_inputs[SX_STEP_DT] = run->settings.dt;
+    run->step_inputs[SX_STEP_LENGTH] = run->direction * run->settings.dt;
     run->step_inputs[SX_STEP_RELATIVE] = run->settings.relative;
     run->step_inputs[SX_STEP_ABSOLUTE] = run->settings.absolute;
     machines->inputs[SX_INPUT_PARAMETER] = run->parameters;
@@ -58,7 +59,7 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
     const SxEquations *equations = model->equations;
     bool fixed = sx_method_is_fixed(settings->method) || model->n_state == 0 ||
                  (equations && equations->discrete);
-    size_t room = model->n_state + 1 + (equations ? model->n_events : 0); /* for a step's tape */
+    size_t room = model->n_state + SX_GIVEN_SLOPES + model->n_events; /* for a step's tape */
     SxRun *run = g_new(SxRun, 1);
 
     *run = (SxRun){

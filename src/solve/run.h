@@ -133,6 +133,20 @@ SxPiece sx_run_first_piece(SxRun *run, double t);
 /* Moves `piece` on to the one that a step from `t` lies in. False if it was that one already. */
 bool sx_run_enter_piece(SxRun *run, SxPiece *piece, double t);
 
+/* The machine of a program that takes a step within the run's piece. */
+static inline SxMachine *sx_run_step_machine(SxRun *run, SxProgram program)
+{
+    double *inputs = run->step_inputs;
+    SxRange times = run->piece.times;
+
+    if (inputs[SX_STEP_EARLIEST] != times.low || inputs[SX_STEP_LATEST] != times.high) {
+        inputs[SX_STEP_EARLIEST] = times.low;
+        inputs[SX_STEP_LATEST] = times.high;
+        sx_machines_touch(&run->machines, SX_INPUT_STEP);
+    }
+    return sx_machines_get(&run->machines, program);
+}
+
 /* What the model gives at a time within the run's piece. */
 void sx_run_rates(SxRun *run, double t, const double *state, double *rates);
 void sx_run_jacobian(SxRun *run, double t, const double *state, double *jacobian);
@@ -212,13 +226,13 @@ bool sx_run_advance(SxRun *run, size_t from, size_t to, double *state);
 
 /* fixed.c */
 
-static inline SxProgram sx_fixed_program(const SxRun *run)
+/* The program for a `whole` step of dt, or for part of one. */
+static inline SxProgram sx_fixed_program(const SxRun *run, bool whole)
 {
-    return run->settings.method == SX_METHOD_EULER ? SX_PROGRAM_EULER : SX_PROGRAM_RK4;
+    if (run->settings.method == SX_METHOD_EULER)
+        return whole ? SX_PROGRAM_EULER : SX_PROGRAM_EULER_PART;
+    return whole ? SX_PROGRAM_RK4 : SX_PROGRAM_RK4_PART;
 }
-
-/* For a run that is `by_tape`: the machine that takes a step of length `h` in its piece. */
-SxMachine *sx_fixed_machine(SxRun *run, double h);
 
 /* cruise.c */
 
@@ -271,12 +285,8 @@ void sx_past_record(SxPast *past, SxRange times, const double *before, const dou
 /* Sets the delayed inputs of the run's machines for an evaluation at `t`. */
 void sx_past_recall(SxRun *run, double t, const double *state);
 
-/* For how long ahead the delayed values are already known. */
-double sx_past_foresight(const SxPast *past);
-
-/* Those for the next `count` rows' steps, as the step's program reads them: input j of step k goes
- * to `values[k * stride + j]` if it is `wanted[j]`. */
-void sx_past_foresee(SxRun *run, size_t count, const bool *wanted, double *values, size_t stride);
+/* For SX_OP_RECALL in a loop of the run's steps: NaN if that time has not been recorded. */
+double sx_past_look_up(void *run, double then, double code);
 
 /* The shortest lag at the last evaluation. */
 double sx_past_shortest_lag(const SxPast *past);
