@@ -12,6 +12,9 @@
 #define SX_CLONED
 #endif
 
+/* Four numbers that are computed with as one. They must be aligned to their size. */
+typedef double SxFour __attribute__((vector_size(4 * sizeof(double)), may_alias));
+
 /* The loops go in blocks of this many values, and then one by one. */
 enum {
     SX_VECTOR_BLOCK = 32

@@ -159,8 +159,7 @@ static SxNode derive_bessel(SxGraph *graph, SxOp op, SxNode order, SxNode x, con
     return multiply(graph, scale(graph, 0.5, twice), d[x]);
 }
 
-/* The derivative of `y`, given those of all earlier nodes in `d`. */
-static SxNode derive(SxGraph *graph, SxNode y, const SxNode *d)
+SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode *d)
 {
     SxNodeInfo info = sx_graph_node(graph, y);
     SxNode a = info.operands[0], b = info.operands[1];
@@ -212,7 +211,7 @@ static SxNode derive_if_varying(SxGraph *graph, SxNode y, const SxNode *d, SxNod
 
     for (unsigned k = 0; k < sx_op_arity(info.op); k++)
         if (d[info.operands[k]] != zero)
-            return derive(graph, y, d);
+            return sx_graph_chain_rule(graph, y, d);
     return zero;
 }
 
@@ -230,116 +229,4 @@ void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode i
     }
     for (size_t i = 0; i < count; i++)
         derivatives[i] = d[nodes[i]];
-}
-
-typedef struct {
-    uint32_t target, next;
-} Link;
-
-/* Each node has a list of the nodes that use it, and one of the rows that it is. */
-typedef struct {
-    GArray *links; /* the first is the end of every list */
-    uint32_t *users, *rows;
-} Uses;
-
-static void link_to(Uses *uses, uint32_t *list, uint32_t target)
-{
-    g_array_append_vals(uses->links, &(Link){target, *list}, 1);
-    *list = uses->links->len - 1;
-}
-
-static Link link_at(const Uses *uses, uint32_t index)
-{
-    return g_array_index(uses->links, Link, index);
-}
-
-static int compare_nodes(const void *a, const void *b)
-{
-    SxNode x = *(const SxNode *)a, y = *(const SxNode *)b;
-
-    return (x > y) - (x < y);
-}
-
-/* Appends the derivatives by one variable. `d` is all zero before and after. */
-static void derive_column(SxGraph *graph, const Uses *uses, SxNode input, SxNode *d,
-                          GArray *partials)
-{
-    SxNode zero = sx_graph_constant(graph, 0), one = sx_graph_constant(graph, 1);
-    g_autoptr(GArray) reached = g_array_new(false, false, sizeof(SxNode));
-
-    g_array_append_val(reached, input);
-    d[input] = one;
-    for (unsigned i = 0; i < reached->len; i++) {
-        uint32_t users = uses->users[g_array_index(reached, SxNode, i)];
-
-        for (uint32_t k = users; k; k = link_at(uses, k).next) {
-            SxNode user = link_at(uses, k).target;
-
-            if (d[user] == zero)
-                g_array_append_val(reached, user);
-            d[user] = one;
-        }
-    }
-    g_array_sort(reached, compare_nodes);
-
-    for (unsigned i = 0; i < reached->len; i++) {
-        SxNode node = g_array_index(reached, SxNode, i);
-
-        d[node] = node == input ? one : derive_if_varying(graph, node, d, zero);
-        for (uint32_t k = uses->rows[node]; k && d[node] != zero; k = link_at(uses, k).next) {
-            SxPartial partial = {link_at(uses, k).target, sx_graph_node(graph, input).index,
-                                 d[node]};
-
-            g_array_append_val(partials, partial);
-        }
-    }
-    for (unsigned i = 0; i < reached->len; i++)
-        d[g_array_index(reached, SxNode, i)] = zero;
-}
-
-GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
-{
-    SxNode zero = sx_graph_constant(graph, 0);
-    size_t size = sx_graph_size(graph);
-    g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
-    g_autoptr(GArray) links = g_array_new(false, true, sizeof(Link));
-    g_autofree uint32_t *lists = g_new0(uint32_t, 2 * size);
-    g_autofree SxNode *d = g_new(SxNode, size);
-    Uses uses = {g_array_set_size(links, 1), lists, lists + size};
-    GArray *partials = g_array_new(false, false, sizeof(SxPartial));
-
-    for (size_t row = 0; row < count; row++)
-        link_to(&uses, &uses.rows[nodes[row]], row);
-    for (unsigned i = 0; i < reached->len; i++) {
-        SxNode node = g_array_index(reached, SxNode, i);
-        SxNodeInfo info = sx_graph_node(graph, node);
-
-        d[node] = zero;
-        for (unsigned k = 0; k < sx_op_arity(info.op); k++)
-            link_to(&uses, &uses.users[info.operands[k]], node);
-    }
-    for (unsigned i = 0; i < reached->len; i++) {
-        SxNodeInfo info = sx_graph_node(graph, g_array_index(reached, SxNode, i));
-
-        if (info.op == SX_OP_INPUT && info.kind == SX_INPUT_STATE)
-            derive_column(graph, &uses, g_array_index(reached, SxNode, i), d, partials);
-    }
-    return partials;
-}
-
-size_t sx_graph_bound_jacobian(const SxGraph *graph, const SxNode *nodes, size_t count)
-{
-    g_autofree size_t *paths = g_new0(size_t, sx_graph_size(graph));
-    size_t total = 0;
-
-    for (SxNode node = 0; node < sx_graph_size(graph); node++) {
-        SxNodeInfo info = sx_graph_node(graph, node);
-
-        paths[node] = info.op == SX_OP_INPUT && info.kind == SX_INPUT_STATE;
-        for (unsigned k = 0; k < sx_op_arity(info.op); k++)
-            paths[node] = MIN(paths[node] + paths[info.operands[k]], count);
-    }
-    for (size_t row = 0; row < count; row++)
-        total += paths[nodes[row]];
-    return total;
 }

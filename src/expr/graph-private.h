@@ -49,6 +49,9 @@ GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count);
 /* The same operation as `node` on the images of its operands. */
 SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images);
 
+/* The derivative of the operation `y`, given in `d`, by node, those of its operands. */
+SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode *d);
+
 /* A constant plus multiples of a few nodes, in ascending order. */
 enum {
     SX_LINEAR_TERMS = 6

@@ -94,7 +94,7 @@ typedef struct {
 } SxPartial;
 
 /* An array of SxPartial: the derivatives with respect to the state that are not identically zero,
- * a column at a time. The work is in proportion to what each variable reaches. */
+ * a row at a time. A sum of many terms takes work in proportion to their number. */
 GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count);
 
 /* A bound on how many those are, in a model of `count` variables, from one pass over the graph. */

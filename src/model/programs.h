@@ -31,10 +31,6 @@ typedef enum {
     SX_PROGRAM_EULER_PART,
     SX_PROGRAM_RK4_PART,
 
-    /* Likewise a pair, which after the next state gives the step times the rates of each stage. */
-    SX_PROGRAM_FIFTH,
-    SX_PROGRAM_EIGHTH,
-
     SX_N_FIXED_PROGRAMS, /* the rest are numbered by the functions below */
 } SxProgram;
 
@@ -53,7 +49,7 @@ enum {
 enum {
     SX_GIVEN_END, /* the time at which it ends */
     SX_GIVEN_LENGTH,
-    SX_GIVEN_SLOPES, /* for a pair, the length times each rate at the start */
+    SX_N_GIVEN,
 };
 
 /* The second operand of SX_OP_RECALL: which delay, and whether it is read after the step's start.

@@ -3,6 +3,8 @@
  * every evaluator of tapes is a stepper too. */
 #include "model/stages.h"
 
+#include "model/tableau.h"
+
 typedef struct {
     const SxModel *model;
     SxGraph *graph;
@@ -12,7 +14,6 @@ typedef struct {
     SxNode *rates;   /* without their factors */
     SxNode *factors; /* such as 1/τ: one for each variable, which goes with the step */
     SxNode *slopes;  /* n for each stage */
-    bool scaled;     /* those already have the step and the factors in them */
     GArray *outputs;
 } Stages;
 
@@ -78,9 +79,8 @@ static SxNode increment(const Stages *stages, size_t variable, const SxWeights w
             }
         }
 
-        SxNode weight = stages->scaled ? sx_graph_constant(graph, weights[s])
-                                       : multiply(graph, part_of_step(stages, weights[s]),
-                                                  stages->factors[variable]);
+        SxNode weight =
+            multiply(graph, part_of_step(stages, weights[s]), stages->factors[variable]);
         total = add(graph, total, multiply(graph, sum, weight));
     }
     return total;
@@ -129,24 +129,20 @@ static void evaluate_at(const Stages *stages, const SxNode *nodes, size_t count,
     sx_graph_substitute(graph, nodes, count, inputs, results);
 }
 
-/* Finds the slopes from stage `first` on, and gives the next state. */
-static void take_step(const Stages *stages, unsigned first)
+/* Finds the slopes, and gives the next state. */
+static void take_step(const Stages *stages)
 {
     SxGraph *graph = stages->graph;
     const SxTableau *tableau = stages->tableau;
     size_t n = stages->n;
     SxNode *state = (SxNode *)g_array_set_size(stages->outputs, n)->data;
 
-    for (unsigned s = first; s < tableau->n_stages; s++) {
+    for (unsigned s = 0; s < tableau->n_stages; s++) {
         double fraction = tableau->times[s];
         Point point = {state, within_piece(graph, time_at(stages, fraction)), fraction};
-        SxNode *slopes = stages->slopes + s * n;
 
         advance(stages, tableau->inner[s], state);
-        evaluate_at(stages, stages->rates, n, point, slopes);
-        for (size_t i = 0; stages->scaled && i < n; i++)
-            slopes[i] =
-                multiply(graph, slopes[i], multiply(graph, stages->length, stages->factors[i]));
+        evaluate_at(stages, stages->rates, n, point, stages->slopes + s * n);
     }
     if (stages->model->equations->discrete)
         memcpy(state, stages->slopes, n * sizeof(SxNode));
@@ -222,30 +218,18 @@ static void output_checks(const Stages *stages)
     }
 }
 
-static void compile_pair(Stages *stages)
-{
-    size_t n = stages->n;
-
-    stages->scaled = true;
-    for (size_t i = 0; i < n; i++)
-        stages->slopes[i] = further_input(stages, SX_GIVEN_SLOPES + i);
-    take_step(stages, 1);
-    g_array_append_vals(stages->outputs, stages->slopes, stages->tableau->n_stages * n);
-}
-
-static void compile_fixed(Stages *stages)
+static void output_fixed(Stages *stages)
 {
     const SxEquations *equations = stages->model->equations;
     size_t n = stages->n, last = stages->tableau->n_stages - 1;
 
-    take_step(stages, 0);
     output_conditions(stages, equations->n_updates > 0);
     for (size_t i = 0; last > 0 && equations->n_delays && i < 2 * n; i++)
         output(stages, multiply(stages->graph, stages->slopes[i / n * last * n + i % n],
                                 stages->factors[i % n]));
 }
 
-const SxTableau *sx_stages_tableau(SxProgram method)
+static const SxTableau *tableau_of(SxProgram method)
 {
     switch (method) {
     case SX_PROGRAM_EULER:
@@ -255,7 +239,7 @@ const SxTableau *sx_stages_tableau(SxProgram method)
     case SX_PROGRAM_RK4_PART:
         return &sx_classical_tableau;
     default:
-        return method == SX_PROGRAM_EIGHTH ? &sx_eighth_tableau : &sx_fifth_tableau;
+        return &sx_fifth_tableau;
     }
 }
 
@@ -269,7 +253,7 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
     Stages stages = {
         .model = model,
         .graph = graph,
-        .tableau = sx_stages_tableau(discrete ? SX_PROGRAM_EULER : method),
+        .tableau = tableau_of(discrete ? SX_PROGRAM_EULER : method),
         .n = n,
         .rates = nodes,
         .factors = nodes + n,
@@ -283,14 +267,12 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
         stages.rates[i] =
             discrete ? rates[i] : sx_graph_take_factor(graph, rates[i], &stages.factors[i]);
 
-    if (method == SX_PROGRAM_FIFTH || method == SX_PROGRAM_EIGHTH) {
-        compile_pair(&stages);
-    } else if (method == SX_PROGRAM_CHECKED) {
-        take_step(&stages, 0);
+    take_step(&stages);
+    if (method == SX_PROGRAM_CHECKED) {
         output_conditions(&stages, false);
         output_checks(&stages);
     } else {
-        compile_fixed(&stages);
+        output_fixed(&stages);
     }
     return sx_tape_new(graph, (const SxNode *)outputs->data, outputs->len);
 }

@@ -229,7 +229,7 @@ static bool is_creeping(const SxAdaptive *self)
     double speed = 0, change = 0;
 
     for (size_t i = 0; i < run->n; i++) {
-        SxRange rate = sx_explicit_slopes(self->explicit, i);
+        SxRange rate = sx_explicit_rates(self->explicit, i);
 
         speed += fabs(rate.high) / scale_of(run, i);
         change += fabs(rate.high - rate.low) / scale_of(run, i);

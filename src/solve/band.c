@@ -1,7 +1,7 @@
 /* The variables are renumbered breadth first (Cuthill and McKee, 1969), which brings the entries of
  * a cable or a ring of cells close to the diagonal, and Gaussian elimination with partial pivoting
- * keeps to that band. A dense matrix is the widest band. GSL's own goes through the BLAS, whose
- * calls cost more than the arithmetic of a small model. */
+ * keeps to that band, a column at a time. A dense matrix is the widest band. GSL's own goes through
+ * the BLAS, whose calls cost more than the arithmetic of a small model. */
 #include "solve/band.h"
 
 #include "base/vectors.h"
@@ -14,12 +14,14 @@ struct SxBand {
     size_t n, count;
     const size_t *positions;
     size_t *places;      /* the new number of each variable */
-    size_t below, above; /* how far the factors reach from the diagonal */
+    size_t below, above; /* how far the entries of J reach from the diagonal */
 
-    size_t stride; /* entry (i, j) is number i·stride + j + below */
+    size_t stride; /* entry (i, j) is number j·stride + i + `below` + `above` */
     double *numbers, *work;
-    size_t *slots;         /* of the entries of J among the numbers */
-    size_t *pivots, *ends; /* for each row: the one exchanged with it, and the end of its entries */
+    size_t *slots;    /* of the entries of J among the numbers */
+    size_t *pivots;   /* for each row, the one exchanged with it */
+    size_t *tops;     /* for each column, the first row in which it is not zero */
+    bool tridiagonal; /* and so are the factors, since no rows were exchanged */
 };
 
 /* The neighbours of variable i are `list[first[i]]` up to `list[first[i + 1]]`. */
@@ -102,10 +104,11 @@ SxBand *sx_band_new(size_t n, const size_t *positions, size_t count)
         band->below = MAX(band->below, i - MIN(i, j));
         band->above = MAX(band->above, j - MIN(i, j));
     }
-    band->above += band->below; /* an exchange of rows brings this much more */
-    band->stride = MIN(band->below + band->above, n);
+
+    /* An exchange of rows brings as much more above the diagonal as there is below. */
+    band->stride = MIN(2 * band->below + band->above, n);
     if (band->stride >= SX_VECTOR_BLOCK)
-        band->stride |= 1; /* or a column might fall into only a few sets of the cache */
+        band->stride |= 1; /* or a row might fall into only a few sets of the cache */
     return band;
 }
 
@@ -118,7 +121,7 @@ void sx_band_free(SxBand *band)
     g_free(band->work);
     g_free(band->slots);
     g_free(band->pivots);
-    g_free(band->ends);
+    g_free(band->tops);
     g_free(band);
 }
 
@@ -127,14 +130,14 @@ size_t sx_band_width(const SxBand *band)
     return MIN(band->stride + 1, band->n);
 }
 
-static inline double *row_of(const SxBand *band, size_t i)
+static inline double *column_of(const SxBand *band, size_t j)
 {
-    return band->numbers + i * band->stride + band->below;
+    return band->numbers + j * band->stride + band->below + band->above;
 }
 
 static size_t count_numbers(const SxBand *band)
 {
-    return band->n * (band->stride + 1) + band->below;
+    return band->n * (band->stride + 1) + band->below + band->above;
 }
 
 static void allocate(SxBand *band)
@@ -145,113 +148,155 @@ static void allocate(SxBand *band)
     band->work = g_new(double, n);
     band->slots = g_new(size_t, band->count);
     band->pivots = g_new(size_t, n);
-    band->ends = g_new(size_t, n);
+    band->tops = g_new(size_t, n);
     for (size_t k = 0; k < band->count; k++)
-        band->slots[k] = band->places[position_of(band, k) / n] * band->stride + band->below +
-                         band->places[position_of(band, k) % n];
+        band->slots[k] =
+            (size_t)(column_of(band, band->places[position_of(band, k) % n]) - band->numbers) +
+            band->places[position_of(band, k) / n];
 }
 
-/* row −= factor·other, where the whole blocks become vector instructions. */
-static inline void subtract_multiple(size_t count, double *restrict row, double factor,
-                                     const double *restrict other)
+/* x −= factor·y, where the whole blocks become vector instructions. */
+G_ALWAYS_INLINE static inline void subtract_multiple(size_t count, double *restrict x,
+                                                     double factor, const double *restrict y)
 {
     size_t whole = count / BLOCK * BLOCK;
 
-    for (size_t j = 0; j < whole; j++)
-        row[j] -= factor * other[j];
-    for (size_t j = whole; j < count; j++)
-        row[j] -= factor * other[j];
+    for (size_t i = 0; i < whole; i++)
+        x[i] -= factor * y[i];
+    for (size_t i = whole; i < count; i++)
+        x[i] -= factor * y[i];
 }
 
-/* Clears column k below the diagonal, leaving the multipliers there and the pivot's reciprocal. */
-SX_CLONED static bool eliminate(SxBand *band, size_t k)
+static inline double exchange(double *x, size_t k, size_t pivot)
 {
-    size_t last = MIN(k + band->below, band->n - 1), end = MIN(k + band->above + 1, band->n);
-    size_t pivot = k;
-    double *top = row_of(band, k);
+    double held = x[pivot];
+
+    x[pivot] = x[k];
+    return x[k] = held;
+}
+
+/* Clears column k below the diagonal. What is left there is divided by the pivot, whose place its
+ * reciprocal takes. Columns from `end` on have nothing in the rows so far. */
+G_ALWAYS_INLINE static inline bool eliminate(SxBand *band, size_t k, size_t *end)
+{
+    size_t last = MIN(k + band->below, band->n - 1), pivot = k;
+    double *column = column_of(band, k);
 
     for (size_t i = k + 1; i <= last; i++)
-        if (fabs(row_of(band, i)[k]) > fabs(row_of(band, pivot)[k]))
+        if (fabs(column[i]) > fabs(column[pivot]))
             pivot = i;
-    for (size_t j = k; pivot != k && j < end; j++) {
-        double held = top[j];
-
-        top[j] = row_of(band, pivot)[j];
-        row_of(band, pivot)[j] = held;
-    }
-    while (end > k + 1 && top[end - 1] == 0)
-        end--;
     band->pivots[k] = pivot;
-    band->ends[k] = end;
+    band->tridiagonal &= pivot == k;
+    *end = CLAMP(pivot + band->above + 1, *end, band->n);
 
-    top[k] = 1 / top[k];
-    for (size_t i = k + 1; i <= last; i++) {
-        double *row = row_of(band, i), multiplier = row[k] *= top[k];
+    double reciprocal = 1 / (pivot == k ? column[k] : exchange(column, k, pivot));
+    for (size_t i = band->tops[k]; i <= last; i++)
+        column[i] *= reciprocal;
+    column[k] = reciprocal;
 
-        if (multiplier != 0)
-            subtract_multiple(end - k - 1, row + k + 1, multiplier, top + k + 1);
+    for (size_t j = k + 1; j < *end; j++) {
+        double *other = column_of(band, j), factor = exchange(other, k, pivot);
+
+        if (factor != 0) {
+            band->tops[j] = MIN(band->tops[j], k);
+            subtract_multiple(last - k, other + k + 1, factor, column + k + 1);
+        }
     }
-    return isfinite(top[k]);
+    return isfinite(reciprocal);
 }
 
-bool sx_band_factorise(SxBand *band, double c, const double *entries)
+SX_CLONED bool sx_band_factorise(SxBand *band, double c, const double *entries)
 {
     if (!band->numbers)
         allocate(band);
     memset(band->numbers, 0, count_numbers(band) * sizeof(double));
     for (size_t k = 0; k < band->count; k++)
         band->numbers[band->slots[k]] = isfinite(entries[k]) ? -c * entries[k] : 0;
-    for (size_t i = 0; i < band->n; i++)
-        row_of(band, i)[i] += 1;
-    for (size_t k = 0; k < band->n; k++)
-        if (!eliminate(band, k))
+    for (size_t j = 0; j < band->n; j++) {
+        column_of(band, j)[j] += 1;
+        band->tops[j] = j;
+    }
+    band->tridiagonal = band->below == 1 && band->above == 1;
+    for (size_t k = 0, end = 0; k < band->n; k++)
+        if (!eliminate(band, k, &end))
             return false;
     return true;
 }
 
 /* In both sweeps each unknown waits for the one before it, which is therefore kept out of memory.
  */
-static void substitute_forwards(const SxBand *band, double *x)
+G_ALWAYS_INLINE static inline void substitute_forwards(const SxBand *band, double *x)
 {
     double value = x[0];
 
     for (size_t k = 0; k + 1 < band->n; k++) {
-        size_t end = MIN(k + band->below + 1, band->n);
+        size_t count = MIN(band->below, band->n - 1 - k);
+        const double *column = column_of(band, k);
 
-        if (band->pivots[k] != k) {
-            double held = value;
-
-            value = x[band->pivots[k]];
-            x[band->pivots[k]] = held;
-        }
         x[k] = value;
-        for (size_t i = k + 2; i < end; i++)
-            x[i] -= row_of(band, i)[k] * value;
-        value = x[k + 1] - (band->below ? row_of(band, k + 1)[k] * value : 0);
+        if (band->pivots[k] != k)
+            value = exchange(x, k, band->pivots[k]);
+        if (count > 1)
+            subtract_multiple(count - 1, x + k + 2, value, column + k + 2);
+        value = x[k + 1] - (count ? column[k + 1] * value : 0);
     }
     x[band->n - 1] = value;
 }
 
-static void substitute_backwards(const SxBand *band, double *x)
+G_ALWAYS_INLINE static inline void substitute_backwards(const SxBand *band, double *x)
 {
-    double value = 0;
+    double value = x[band->n - 1];
 
-    for (size_t i = band->n; i-- > 0;) {
-        const double *row = row_of(band, i);
-        double rest = x[i], coupling = band->ends[i] > i + 1 ? row[i + 1] * row[i] : 0;
+    for (size_t j = band->n - 1; j > 0; j--) {
+        size_t top = band->tops[j];
+        const double *column = column_of(band, j);
 
-        if (band->ends[i] > i + 2)
-            rest -= sx_vector_dot(band->ends[i] - i - 2, row + i + 2, x + i + 2);
-        x[i] = value = rest * row[i] - coupling * value;
+        x[j] = value * column[j];
+        if (top + 1 < j)
+            subtract_multiple(j - 1 - top, x + top, value, column + top);
+        value = x[j - 1] - (top < j ? column[j - 1] * value : 0);
     }
+    x[0] = value * column_of(band, 0)[0];
 }
 
-void sx_band_solve(const SxBand *band, double *b)
+/* x[k + 1] −= factors[k]·x[k] for each k in turn, where the numbers lie `step` apart and
+ * the factors `pitch`. Every other one is found from the one before the last, to halve the wait. */
+static inline void sweep(size_t count, double *x, ptrdiff_t step, const double *factors,
+                         ptrdiff_t pitch)
+{
+    double value = *x;
+
+    for (; count > 2; count -= 2, x += 2 * step, factors += 2 * pitch) {
+        double near = factors[0], far = factors[pitch], between = x[step];
+
+        x[step] = between - near * value;
+        x[2 * step] = value = (x[2 * step] - far * between) + far * near * value;
+    }
+    if (count == 2)
+        x[step] -= *factors * value;
+}
+
+static void solve_tridiagonal(const SxBand *band, double *x, double *b)
+{
+    size_t n = band->n;
+    ptrdiff_t diagonal = (ptrdiff_t)band->stride + 1;
+
+    sweep(n, x, 1, column_of(band, 0) + 1, diagonal);
+    sweep(n, x + n - 1, -1, column_of(band, n - 1) + n - 2, -diagonal);
+    for (size_t i = 0; i < n; i++)
+        b[i] = x[band->places[i]] * column_of(band, band->places[i])[band->places[i]];
+}
+
+SX_CLONED void sx_band_solve(const SxBand *band, double *b)
 {
     double *x = band->work;
 
     for (size_t i = 0; i < band->n; i++)
         x[band->places[i]] = b[i];
+    if (band->tridiagonal) {
+        solve_tridiagonal(band, x, b);
+        return;
+    }
     substitute_forwards(band, x);
     substitute_backwards(band, x);
     for (size_t i = 0; i < band->n; i++)

@@ -1,13 +1,15 @@
 /* Explicit steps that meet a tolerance, by one of Dormand and Prince's pairs.
  *
- * As with a fixed step, all the stages of a small model are one tape. Other models are asked for
- * their rates at each stage, and so is one whose tape fails, which shows the variable at fault.
+ * Every later stage, and each estimate of the error, is a weighted sum of the rates. A variable's
+ * sums lie side by side, and a new rate is added to them all at once. So vector instructions help
+ * even a model of one variable, where the method's own arithmetic would be most of the work.
  *
  * GSL's steppers take twice as long over a small model, and do not give the state within a step,
  * without which a high order is of no use. */
 #include "solve/explicit.h"
 
-#include "model/stages.h"
+#include "expr/ports.h"
+#include "model/tableau.h"
 
 #define SAFETY 0.9
 #define MAX_CHANGE 5.0
@@ -17,179 +19,204 @@
 
 enum {
     CUBIC_TERMS = 3,
-    LONGEST_TAPED = 200, /* instructions in the rates; beyond that a tape saves too little */
+    NARROW = SX_MAX_STAGES / 2, /* sums, which are enough for the fifth order */
 };
 
+/* Number s is for stage s, and the one after the last stage's is the rough error. */
+enum {
+    ERROR = 0 /* the first stage needs none */
+};
+
+typedef union {
+    SxWeights of;
+    SxFour fours[SX_MAX_STAGES / 4];
+} Sums;
+
+static const Sums nothing;
+
 struct SxExplicit {
+    Sums columns[SX_MAX_STAGES]; /* the weights with which each stage's rate enters them */
     SxRun *run;
     SxPace *pace;
-    SxProgram program;
     const SxTableau *tableau;
-    bool by_tape;
+    SxPorts *ports; /* of the rates, unless they must be asked of the run */
 
-    double *given;  /* what the program takes, beginning with the state at the step's start */
-    double *end;    /* what it gives: the state at the end, whatever an event makes of `next`, */
-    double *slopes; /* and then the step times the rates of each stage */
-    double length;  /* of the step that those are for; 0 after a restart */
+    Sums *sums;          /* for each variable */
+    double *start, *end; /* of the latest step, whatever an event makes of the run's `next` */
+    double *rates;       /* of each stage */
+    double length;
+    bool continues; /* nothing has jumped since that step */
 
-    double *terms; /* of the polynomial within the step */
+    double *terms; /* of the polynomial within it */
     bool fitted;
 };
 
 /* Long steps are the point of a high order, so it is not for runs that must keep theirs short. */
-static SxProgram choose_program(const SxRun *run, bool jumpy)
+static const SxTableau *choose_tableau(const SxRun *run, bool jumpy)
 {
     bool hemmed = jumpy || run->lockstep || run->past || run->settings.every_step;
 
-    return run->settings.relative <= TIGHT && !hemmed ? SX_PROGRAM_EIGHTH : SX_PROGRAM_FIFTH;
+    return run->settings.relative <= TIGHT && !hemmed ? &sx_eighth_tableau : &sx_fifth_tableau;
 }
 
 SxExplicit *sx_explicit_new(SxRun *run, SxPace *pace, bool jumpy)
 {
-    SxExplicit *self = g_new(SxExplicit, 1);
-    SxProgram program = choose_program(run, jumpy);
-    const SxTableau *tableau = sx_stages_tableau(program);
-    double *results = g_new0(double, (1 + tableau->n_all_stages) * run->n);
+    SxExplicit *self = g_aligned_alloc0(1, sizeof *self, sizeof(SxFour));
+    const SxTableau *tableau = choose_tableau(run, jumpy);
 
-    *self = (SxExplicit){
-        .run = run,
-        .pace = pace,
-        .program = program,
-        .tableau = tableau,
-        .by_tape = run->equations && !run->past &&
-                   sx_tape_size(sx_program_tape(run->model, SX_PROGRAM_RATES)) <= LONGEST_TAPED,
-        .given = g_new0(double, 2 * run->n + SX_GIVEN_SLOPES),
-        .end = results,
-        .slopes = results + run->n,
-        .terms = g_new0(double, (CUBIC_TERMS + tableau->n_terms) * run->n),
-    };
+    self->run = run;
+    self->pace = pace;
+    self->tableau = tableau;
+    if (run->equations && !run->past)
+        self->ports = sx_ports_new(sx_machines_get(&run->machines, SX_PROGRAM_RATES));
+    self->sums = g_aligned_alloc0(run->n, sizeof(Sums), sizeof(SxFour));
+    self->start = g_new0(double, (2 + tableau->n_all_stages) * run->n);
+    self->end = self->start + run->n;
+    self->rates = self->end + run->n;
+    self->terms = g_new0(double, (CUBIC_TERMS + tableau->n_terms) * run->n);
+    for (unsigned s = 0; s < tableau->n_stages; s++) {
+        for (unsigned later = s + 1; later < tableau->n_stages; later++)
+            self->columns[s].of[later] = tableau->inner[later][s];
+        self->columns[s].of[ERROR] = tableau->error[s];
+        self->columns[s].of[tableau->n_stages] = tableau->rough_error[s];
+    }
     return self;
 }
 
 void sx_explicit_free(SxExplicit *self)
 {
-    g_free(self->given);
-    g_free(self->end);
+    sx_ports_free(self->ports);
+    g_aligned_free(self->sums);
+    g_free(self->start);
     g_free(self->terms);
-    g_free(self);
+    g_aligned_free(self);
 }
 
 void sx_explicit_restart(SxExplicit *self)
 {
-    self->length = 0;
+    self->continues = false;
 }
 
-static const double *last_slopes(const SxExplicit *self)
+static double *rates_of(const SxExplicit *self, unsigned stage)
 {
-    return self->slopes + (self->tableau->n_stages - 1) * self->run->n;
+    return self->rates + stage * self->run->n;
 }
 
-/* Finds the slopes of some stages of a step from `start`, leaving the last one's state in `point`.
+/* Enters a variable's rate in its first `width` sums. */
+G_ALWAYS_INLINE static inline void enter(Sums *sums, const Sums *before, const Sums *weights,
+                                         unsigned width, double rate)
+{
+#pragma GCC unroll 4
+    for (unsigned k = 0; k < width / 4; k++)
+        sums->fours[k] = before->fours[k] + weights->fours[k] * rate;
+}
+
+/* Through `ports`, or else through the run, which takes limits and notes a rate that is not finite.
  */
-static bool take_stages(SxExplicit *self, double start, unsigned first, unsigned end, double *point)
+G_ALWAYS_INLINE static inline bool take_stages_by(SxExplicit *self, SxPorts *ports, unsigned width)
 {
     const SxTableau *tableau = self->tableau;
-    size_t n = self->run->n;
+    const SxPort *list = ports ? sx_ports_list(ports) : NULL;
+    const double h = self->length, elapsed = self->pace->elapsed, *start = self->start;
+    const size_t n = self->run->n;
+    double *rates = self->rates, *end = self->end;
+    Sums *sums = self->sums;
 
-    for (unsigned s = first; s < end; s++) {
-        double *slopes = self->slopes + s * n;
+    for (unsigned s = 0, last = tableau->n_stages - 1; s <= last; s++, rates += n) {
+        const Sums *weights = &self->columns[s];
+        double when = elapsed + tableau->times[s] * h, weight = h * weights->of[s + 1];
 
-        sx_vector_blend(n, point, self->given, s, tableau->inner[s], self->slopes);
-        if (!sx_pace_rates(self->pace, self->run, start + tableau->times[s] * self->length, point,
-                           slopes))
+        if (s > 0 && ports)
+            sx_ports_evaluate(ports, sx_run_shown_time(self->run, self->pace->origin + when));
+        else if (s > 0 && !sx_pace_rates(self->pace, self->run, when, end, rates))
             return false;
-        sx_vector_scale(n, slopes, self->length);
+        for (size_t i = 0; i < n; i++) {
+            double rate = rates[i] = ports && s > 0 ? *list[i].output : rates[i];
+            const Sums *before = s > 0 ? &sums[i] : &nothing;
+
+            if (s < last)
+                end[i] = (start[i] + h * before->of[s + 1]) + weight * rate;
+            if (ports)
+                *list[i].variable = end[i];
+            enter(&sums[i], before, weights, width, rate);
+        }
     }
     return true;
 }
 
-/* As a share of the tolerance; NaN if any stage was not finite. */
+/* Tries a step of `length` from the first stage's rates. False if one was noted as not finite. */
+SX_CLONED static bool take_stages(SxExplicit *self, bool in_place)
+{
+    if (!in_place)
+        return take_stages_by(self, NULL, SX_MAX_STAGES);
+    sx_machines_get(&self->run->machines, SX_PROGRAM_RATES); /* brings its inputs up to date */
+    return self->tableau->n_stages < NARROW ? take_stages_by(self, self->ports, NARROW)
+                                            : take_stages_by(self, self->ports, SX_MAX_STAGES);
+}
+
+/* As a share of the tolerance. */
 static double measure_error(const SxExplicit *self)
 {
-    const SxRun *run = self->run;
-    const SxTableau *tableau = self->tableau;
-    bool tempered = self->program == SX_PROGRAM_EIGHTH;
-    double *errors = run->stages, *rough_errors = errors + run->n, error = 0, rough = 0;
+    const SxRunSettings *settings = &self->run->settings;
+    double error = 0, rough = 0;
 
-    sx_vector_blend(run->n, errors, NULL, tableau->n_stages, tableau->error, self->slopes);
-    if (tempered)
-        sx_vector_blend(run->n, rough_errors, NULL, tableau->n_stages, tableau->rough_error,
-                        self->slopes);
-    for (size_t i = 0; i < run->n; i++) {
+    for (size_t i = 0; i < self->run->n; i++) {
+        const double *sums = self->sums[i].of;
         double strictness =
-            1 / (run->settings.absolute + run->settings.relative * fabs(self->end[i]));
+            fabs(self->length) / (settings->absolute + settings->relative * fabs(self->end[i]));
 
-        if (!isfinite(errors[i] + self->end[i]))
-            return NAN;
-        error = MAX(error, fabs(errors[i]) * strictness);
-        rough = tempered ? MAX(rough, fabs(rough_errors[i]) * strictness) : 0;
+        if (!isfinite(self->end[i] + sums[ERROR]))
+            return INFINITY;
+        error = MAX(error, fabs(sums[ERROR]) * strictness);
+        rough = MAX(rough, fabs(sums[self->tableau->n_stages]) * strictness);
     }
-    if (!tempered || !(error > 1e-100 && error < 1e100 && rough < 1e100))
+    if (!(rough > 1e-100 && rough + error < 1e100))
         return error;
     return error * error / sqrt(error * error + 0.01 * rough * rough);
 }
 
-/* Tries a step of `length`, whose first slopes are in place, and returns its error. */
+/* The error of a step of `length`; infinite if it is not finite. */
 static double attempt(SxExplicit *self)
 {
-    SxRun *run = self->run;
-    const SxPace *pace = self->pace;
-    const double *first = self->given + run->n + SX_GIVEN_SLOPES;
+    double error = self->ports && take_stages(self, true) ? measure_error(self) : INFINITY;
 
-    if (self->by_tape) {
-        self->given[run->n + SX_GIVEN_LENGTH] = self->length;
-        sx_machine_evaluate(sx_run_step_machine(run, self->program), pace->origin + pace->elapsed,
-                            self->given, self->end);
-
-        double error = measure_error(self);
-        if (!isnan(error))
-            return error;
-    }
-    memcpy(self->slopes, first, run->n * sizeof(double));
-    return take_stages(self, pace->elapsed, 1, self->tableau->n_stages, self->end)
-               ? measure_error(self)
-               : NAN;
+    return isinf(error) && take_stages(self, false) ? measure_error(self) : error;
 }
 
-/* The rates at the run's state, which unless something has jumped are those of the last stage. */
-static bool find_rates(SxExplicit *self, double *rates)
+/* Takes up the run's state and its rates, which unless something has jumped are the last stage's.
+ */
+static bool begin(SxExplicit *self)
 {
     SxRun *run = self->run;
+    const double *last = rates_of(self, self->tableau->n_stages - 1);
 
-    if (self->length == 0)
-        return sx_pace_rates(self->pace, run, self->pace->elapsed, run->state, rates);
-
-    const double *slopes = last_slopes(self), per_time = 1 / self->length;
-    for (size_t i = 0; i < run->n; i++)
-        rates[i] = slopes[i] * per_time;
-    return true;
+    for (size_t i = 0; i < run->n; i++) {
+        self->start[i] = run->state[i];
+        self->rates[i] = last[i];
+    }
+    return self->continues ||
+           sx_pace_rates(self->pace, run, self->pace->elapsed, run->state, self->rates);
 }
 
 bool sx_explicit_step(SxExplicit *self, double to, double longest)
 {
     SxRun *run = self->run;
     SxPace *pace = self->pace;
-    double *rates = run->stages + 2 * run->n, *first = self->given + run->n + SX_GIVEN_SLOPES;
-    double most = MAX_CHANGE, left = fabs(to - pace->elapsed);
+    double wanted = MIN(fabs(pace->h), longest), left = fabs(to - pace->elapsed), most = MAX_CHANGE;
 
-    if (!find_rates(self, rates))
+    if (!begin(self))
         return false;
-    for (double wanted = MIN(fabs(pace->h), longest);; most = 1) {
-        double size = MIN(wanted, left), h = run->direction * size;
+    for (;; most = 1) {
+        double size = MIN(wanted, left), h = self->length = run->direction * size;
 
-        if (pace->elapsed + h == pace->elapsed || size < DBL_MIN)
+        if (pace->elapsed + h == pace->elapsed)
             return false;
-        self->length = h;
-        for (size_t i = 0; i < run->n; i++) {
-            self->given[i] = run->state[i];
-            first[i] = h * rates[i];
-        }
 
         double error = attempt(self);
-        double change = isnan(error) ? 0.5 : SAFETY * sx_pace_growth(error, self->tableau->order);
+        double change = isinf(error) ? 0.5 : SAFETY * sx_pace_growth(error, self->tableau->order);
         double next = size * CLAMP(change, 1 / MAX_CHANGE, most);
         if (!(error <= 1)) {
-            wanted = next;
+            wanted = next < size ? next : 0;
             continue;
         }
 
@@ -199,45 +226,62 @@ bool sx_explicit_step(SxExplicit *self, double to, double longest)
         run->length = h;
         for (size_t i = 0; i < run->n; i++)
             run->next[i] = self->end[i];
+        self->continues = true;
         self->fitted = false;
         return true;
     }
 }
 
-/* Where a further stage is not finite, the steps are short, and the cubic has to do. */
-static void fit(SxExplicit *self)
+/* The stages that only the polynomial needs. False if one of them is not finite. */
+static bool take_further_stages(SxExplicit *self)
 {
     const SxTableau *tableau = self->tableau;
     size_t n = self->run->n;
-    const double *last = last_slopes(self);
-    bool finite = take_stages(self, self->pace->elapsed - self->length, tableau->n_stages,
-                              tableau->n_all_stages, self->terms);
+    double *point = self->terms, h = self->length;
+
+    for (unsigned s = tableau->n_stages; s < tableau->n_all_stages; s++) {
+        sx_vector_blend(n, point, NULL, s, tableau->inner[s], self->rates);
+        sx_vector_combine(n, point, self->start, h, point);
+        if (!sx_pace_rates(self->pace, self->run, self->pace->elapsed - (1 - tableau->times[s]) * h,
+                           point, rates_of(self, s)))
+            return false;
+    }
+    return true;
+}
+
+/* The terms are divided by the step. Where a further stage fails, steps are short, and the cubic
+ * has to do. */
+static void fit(SxExplicit *self)
+{
+    const SxTableau *tableau = self->tableau;
+    size_t n = self->run->n, n_stages = take_further_stages(self) ? tableau->n_all_stages : 0;
+    const double *first = self->rates, *last = rates_of(self, tableau->n_stages - 1);
 
     for (size_t i = 0; i < n; i++) {
-        double rise = self->end[i] - self->given[i];
+        double mean = self->sums[i].of[tableau->n_stages - 1];
 
-        self->terms[i] = rise;
-        self->terms[n + i] = self->slopes[i] - rise;
-        self->terms[2 * n + i] = 2 * rise - self->slopes[i] - last[i];
+        self->terms[i] = mean;
+        self->terms[n + i] = first[i] - mean;
+        self->terms[2 * n + i] = 2 * mean - first[i] - last[i];
     }
     for (size_t k = 0; k < tableau->n_terms; k++)
-        sx_vector_blend(n, self->terms + (CUBIC_TERMS + k) * n, NULL,
-                        finite ? tableau->n_all_stages : 0, tableau->terms[k], self->slopes);
+        sx_vector_blend(n, self->terms + (CUBIC_TERMS + k) * n, NULL, n_stages, tableau->terms[k],
+                        self->rates);
     self->fitted = true;
 }
 
 void sx_explicit_at(SxExplicit *self, double fraction, double *state)
 {
-    double u = fraction, w = u * (1 - u);
-    double weights[] = {u, w, u * w, w * w, u * w * w, w * w * w, u * w * w * w};
+    double u = fraction, w = u * (1 - u), hu = self->length * u, hw = self->length * w;
+    double weights[] = {hu, hw, hu * w, hw * w, hu * w * w, hw * w * w, hu * w * w * w};
 
     if (!self->fitted)
         fit(self);
-    sx_vector_blend(self->run->n, state, self->given, CUBIC_TERMS + self->tableau->n_terms, weights,
+    sx_vector_blend(self->run->n, state, self->start, CUBIC_TERMS + self->tableau->n_terms, weights,
                     self->terms);
 }
 
-SxRange sx_explicit_slopes(const SxExplicit *self, size_t variable)
+SxRange sx_explicit_rates(const SxExplicit *self, size_t variable)
 {
-    return (SxRange){self->slopes[variable], last_slopes(self)[variable]};
+    return (SxRange){self->rates[variable], rates_of(self, self->tableau->n_stages - 1)[variable]};
 }

@@ -13,5 +13,5 @@ void sx_explicit_restart(SxExplicit *self);
 bool sx_explicit_step(SxExplicit *self, double to, double longest);
 void sx_explicit_at(SxExplicit *self, double fraction, double *state);
 
-/* The latest step times a variable's rate at its start (`low`) and at its end (`high`). */
-SxRange sx_explicit_slopes(const SxExplicit *self, size_t variable);
+/* A variable's rate at the start (`low`) and at the end (`high`) of the latest step. */
+SxRange sx_explicit_rates(const SxExplicit *self, size_t variable);

@@ -30,6 +30,8 @@ static inline bool sx_pace_rates(SxPace *pace, SxRun *run, double elapsed, const
                                  double *rates)
 {
     sx_run_rates(run, pace->origin + elapsed, state, rates);
+    if (run->n >= SX_VECTOR_BLOCK && isfinite(sx_vector_peak(run->n, rates)))
+        return true;
     for (size_t i = 0; i < run->n; i++) {
         if (!isfinite(rates[i])) {
             pace->culprit = i;

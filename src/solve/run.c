@@ -59,7 +59,7 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
     const SxEquations *equations = model->equations;
     bool fixed = sx_method_is_fixed(settings->method) || model->n_state == 0 ||
                  (equations && equations->discrete);
-    size_t room = model->n_state + SX_GIVEN_SLOPES + model->n_events; /* for a step's tape */
+    size_t room = model->n_state + SX_N_GIVEN + model->n_events; /* for a step's tape */
     SxRun *run = g_new(SxRun, 1);
 
     *run = (SxRun){
@@ -178,11 +178,6 @@ bool sx_run_enter_piece(SxRun *run, SxPiece *piece, double t)
     return passed > 0;
 }
 
-static double shown_time(const SxRun *run, double t)
-{
-    return CLAMP(t, run->piece.times.low, run->piece.times.high);
-}
-
 void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, double *outputs)
 {
     if (run->past)
@@ -194,26 +189,26 @@ void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, 
 void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
 {
     if (!run->equations) {
-        run->model->kind->rates(run->system, shown_time(run, t), state, run->normals, rates);
+        run->model->kind->rates(run->system, sx_run_shown_time(run, t), state, run->normals, rates);
         return;
     }
     if (run->past)
         sx_past_recall(run, t, state);
-    sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_RATES), shown_time(run, t),
-                        state, rates);
+    sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_RATES),
+                        sx_run_shown_time(run, t), state, rates);
 }
 
 void sx_run_jacobian(SxRun *run, double t, const double *state, double *jacobian)
 {
     if (run->equations)
-        sx_machines_jacobian(&run->machines, shown_time(run, t), state, jacobian);
+        sx_machines_jacobian(&run->machines, sx_run_shown_time(run, t), state, jacobian);
     else
-        sx_system_jacobian(run->system, shown_time(run, t), state, jacobian);
+        sx_system_jacobian(run->system, sx_run_shown_time(run, t), state, jacobian);
 }
 
 const double *sx_run_jacobian_entries(SxRun *run, double t, const double *state)
 {
-    return sx_machines_jacobian_entries(&run->machines, shown_time(run, t), state);
+    return sx_machines_jacobian_entries(&run->machines, sx_run_shown_time(run, t), state);
 }
 
 void sx_flush_tiny(double *values, size_t count)

@@ -3,12 +3,12 @@
  * The past is a table of backward differences at one spacing. It predicts the next state, Newton's
  * iteration corrects that, and the correction estimates the error. The table also gives the state
  * within a step. Step and order change only after the table has been refilled at the present ones.
+ * The variables are taken four at a time.
  *
  * GSL's backward differences take several times as long over a small model, and know no sparsity.
  */
 #include "solve/stiff.h"
 
-#include "expr/op.h"
 #include "solve/band.h"
 
 enum {
@@ -17,6 +17,7 @@ enum {
     MAX_ITERATIONS = 4,
     MAX_FAILURES = 200,   /* in one step */
     DOUBTFUL_AFTER = 3,   /* of those: the past is no guide, as at a jump */
+    OLD_AGE = 16,         /* steps, after which a narrow band is made anew even for the same step */
     LARGEST_DENSE = 2000, /* variables */
     WIDE = 12,            /* a band whose factors cost more than an extra iteration or two */
 };
@@ -44,17 +45,39 @@ struct SxStiff {
     bool wide;
     bool fresh; /* that is of the present state */
 
-    double (*table)[DEPTH]; /* for each variable */
+    size_t n_fours;
+    SxFour (*table)[DEPTH]; /* for each four variables */
     double spacing;         /* 0 before the first step */
     unsigned order, equal_steps;
     double error; /* of the last step, as a share of the tolerance */
 
     double factorised;  /* the c of the matrix I − cJ, or 0 */
+    unsigned age;       /* of that, in steps */
     double contraction; /* of Newton's iteration with it, as far as is known */
 
-    double *strictness; /* one over the error allowed in each variable */
-    double *known, *correction, *change;
+    SxFour *strictness; /* one over the error allowed in each variable */
+    SxFour *next, *known, *correction, *change;
 };
+
+/* The bits of four magnitudes, which are ordered as those are, with NaN after infinity. */
+typedef int64_t Sizes __attribute__((vector_size(sizeof(SxFour))));
+
+#define MAGNITUDES(four) ((Sizes)(four)&INT64_MAX)
+
+/* Raises `peaks` to some errors, measured in tolerances. */
+static inline void raise_peaks(Sizes *peaks, const SxFour *errors, const SxFour *strictness)
+{
+    Sizes sizes = MAGNITUDES(*errors * *strictness), larger = sizes > *peaks;
+
+    *peaks = (sizes & larger) | (*peaks & ~larger);
+}
+
+static inline double highest(const Sizes *peaks)
+{
+    Sizes all = {MAX(MAX((*peaks)[0], (*peaks)[1]), MAX((*peaks)[2], (*peaks)[3]))};
+
+    return ((SxFour)all)[0];
+}
 
 static double error_constant(unsigned order)
 {
@@ -85,17 +108,20 @@ SxStiff *sx_stiff_new(SxRun *run, SxPace *pace)
         return NULL;
 
     SxStiff *self = g_new(SxStiff, 1);
-    double *vectors = g_new0(double, 4 * run->n);
+    size_t n_fours = (run->n + 3) / 4;
+    SxFour *fours = g_aligned_alloc0((5 + DEPTH) * n_fours, sizeof(SxFour), sizeof(SxFour));
     *self = (SxStiff){
         .run = run,
         .pace = pace,
         .band = band,
         .wide = sx_band_width(band) >= WIDE,
-        .table = g_malloc0_n(run->n, sizeof *self->table),
-        .strictness = vectors,
-        .known = vectors + run->n,
-        .correction = vectors + 2 * run->n,
-        .change = vectors + 3 * run->n,
+        .n_fours = n_fours,
+        .strictness = fours,
+        .next = fours + n_fours,
+        .known = fours + 2 * n_fours,
+        .correction = fours + 3 * n_fours,
+        .change = fours + 4 * n_fours,
+        .table = (void *)(fours + 5 * n_fours),
     };
     return self;
 }
@@ -106,8 +132,7 @@ void sx_stiff_free(SxStiff *self)
         return;
     sx_band_free(self->band);
     g_free(self->jacobian);
-    g_free(self->table);
-    g_free(self->strictness);
+    g_aligned_free(self->strictness);
     g_free(self);
 }
 
@@ -127,15 +152,16 @@ static bool begin(SxStiff *self)
 {
     SxRun *run = self->run;
 
-    if (!sx_pace_rates(self->pace, run, self->pace->elapsed, run->state, self->change))
+    memset(self->change, 0, self->n_fours * sizeof(SxFour));
+    if (!sx_pace_rates(self->pace, run, self->pace->elapsed, run->state, (double *)self->change))
         return false;
     self->spacing = self->pace->h;
     self->order = 1;
     self->equal_steps = 0;
+    memset(self->table, 0, self->n_fours * sizeof *self->table);
     for (size_t i = 0; i < run->n; i++) {
-        memset(self->table[i], 0, sizeof *self->table);
-        self->table[i][0] = run->state[i];
-        self->table[i][1] = self->spacing * self->change[i];
+        self->table[i / 4][0][i % 4] = run->state[i];
+        self->table[i / 4][1][i % 4] = self->spacing * self->change[i / 4][i % 4];
     }
     return true;
 }
@@ -150,7 +176,7 @@ static inline void weigh(double s, double weights[MAX_ORDER + 1])
 }
 
 /* Samples the same polynomial at another spacing, and takes the differences of that. */
-static void respace(SxStiff *self, double h)
+SX_CLONED static void respace(SxStiff *self, double h)
 {
     double ratio = h / self->spacing, weights[MAX_ORDER + 1][MAX_ORDER + 1];
     unsigned order = self->order;
@@ -162,11 +188,11 @@ static void respace(SxStiff *self, double h)
             for (unsigned j = 0; j <= MAX_ORDER; j++)
                 weights[m][j] = weights[m - 1][j] - weights[m][j];
 
-    for (size_t i = 0; i < self->run->n; i++) {
-        double *differences = self->table[i];
+    for (size_t i = 0; i < self->n_fours; i++) {
+        SxFour *differences = self->table[i];
 
         for (unsigned k = 1; k <= order; k++) {
-            double sum = 0;
+            SxFour sum = {0};
 
             for (unsigned j = k; j <= order; j++)
                 sum += weights[k][j] * differences[j];
@@ -184,7 +210,7 @@ static bool factorise(SxStiff *self, double c, double t)
     const double *entries = self->jacobian;
 
     if (run->equations) {
-        entries = sx_run_jacobian_entries(run, t, run->next);
+        entries = sx_run_jacobian_entries(run, t, (double *)self->next);
         self->fresh = true;
     } else if (!entries) {
         entries = self->jacobian = g_new(double, run->n * run->n);
@@ -192,6 +218,7 @@ static bool factorise(SxStiff *self, double c, double t)
         self->fresh = true;
     }
     self->contraction = 1;
+    self->age = 0;
     self->factorised = sx_band_factorise(self->band, c, entries) ? c : 0;
     return self->factorised != 0;
 }
@@ -201,28 +228,27 @@ static bool has_matrix_for(const SxStiff *self, double c)
     return fabs(c - self->factorised) <= (self->wide ? STALE * fabs(self->factorised) : 0);
 }
 
-static void predict(SxStiff *self, double per_alpha)
+G_ALWAYS_INLINE static inline void predict(SxStiff *self, double per_alpha)
 {
-    SxRun *run = self->run;
+    const double absolute = self->run->settings.absolute, relative = self->run->settings.relative;
 
-    for (size_t i = 0; i < run->n; i++) {
-        const double *differences = self->table[i];
-        double sum = 0, known = 0;
+    for (size_t i = 0, order = self->order; i < self->n_fours; i++) {
+        const SxFour *differences = self->table[i];
+        SxFour sum = {0}, known = {0};
 
-        for (unsigned j = self->order; j > 0; j--) {
+        for (size_t j = order; j > 0; j--) {
             sum += differences[j];
             known += gammas[j] * differences[j];
         }
-        run->next[i] = differences[0] + sum;
+        self->next[i] = differences[0] + sum;
         self->known[i] = known * per_alpha;
-        self->correction[i] = 0;
-        self->strictness[i] =
-            1 / (run->settings.absolute + run->settings.relative * fabs(differences[0]));
+        self->correction[i] = (SxFour){0};
+        self->strictness[i] = 1 / (absolute + relative * (SxFour)MAGNITUDES(differences[0]));
     }
 }
 
 /* Solves for the state at the end of the step, and sets `error`. False if that fails. */
-static bool correct(SxStiff *self)
+SX_CLONED static bool correct(SxStiff *self)
 {
     SxRun *run = self->run;
     double per_alpha = 1 / ((1 - kappas[self->order]) * gammas[self->order]);
@@ -234,24 +260,26 @@ static bool correct(SxStiff *self)
         self->contraction =
             MAX(self->contraction, fabs((c - self->factorised) / (c + self->factorised)));
     for (unsigned iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-        double size = 0, total = 0;
+        Sizes changes = {0}, corrections = {0};
 
-        if (!sx_pace_rates(self->pace, run, end, run->next, self->change) ||
+        if (!sx_pace_rates(self->pace, run, end, (double *)self->next, (double *)self->change) ||
             (!has_matrix_for(self, c) && !factorise(self, c, self->pace->origin + end)))
             return false;
 
         /* With a matrix for another c, this is between what slow and fast modes would need. */
         double damping = 2 * self->factorised / (self->factorised + c);
-        for (size_t i = 0; i < run->n; i++)
+        for (size_t i = 0; i < self->n_fours; i++)
             self->change[i] =
                 damping * (c * self->change[i] - self->known[i] - self->correction[i]);
-        sx_band_solve(self->band, self->change);
-        for (size_t i = 0; i < run->n; i++) {
-            run->next[i] += self->change[i];
+        sx_band_solve(self->band, (double *)self->change);
+        for (size_t i = 0; i < self->n_fours; i++) {
+            self->next[i] += self->change[i];
             self->correction[i] += self->change[i];
-            size = MAX(size, fabs(self->change[i]) * self->strictness[i]);
-            total = sx_op_max(total, fabs(self->correction[i]) * self->strictness[i]);
+            raise_peaks(&changes, &self->change[i], &self->strictness[i]);
+            raise_peaks(&corrections, &self->correction[i], &self->strictness[i]);
         }
+
+        double size = highest(&changes), total = highest(&corrections);
         if (!isfinite(total) || size > 2 * previous)
             return false;
         if (iteration > 0)
@@ -264,42 +292,39 @@ static bool correct(SxStiff *self)
     return false;
 }
 
-static void accept(SxStiff *self)
+SX_CLONED static void accept(SxStiff *self)
 {
     unsigned order = self->order;
 
-    for (size_t i = 0; i < self->run->n; i++) {
-        double *differences = self->table[i], sum = self->correction[i];
+    for (size_t i = 0; i < self->n_fours; i++) {
+        SxFour *differences = self->table[i], sum = self->correction[i];
 
         differences[order + 2] = sum - differences[order + 1];
         differences[order + 1] = sum;
         for (unsigned j = order; j > 0; j--)
             differences[j] = sum += differences[j];
-        differences[0] = self->run->next[i];
+        differences[0] = self->next[i];
     }
+    memcpy(self->run->next, self->next, self->run->n * sizeof(double));
     self->equal_steps++;
+    self->age++;
     self->fresh = false;
 }
 
-/* The factor on the step that would just meet the tolerance. */
-static double growth_for(double error, unsigned order)
-{
-    return exp(log(error + DBL_MIN) * (-1.0 / (order + 1)));
-}
-
 /* Moves to whichever neighbouring order allows the longest step, and sets the pace to that. */
-static void adapt(SxStiff *self)
+SX_CLONED static void adapt(SxStiff *self)
 {
     unsigned order = self->order;
-    double best = growth_for(self->error, order);
+    double best = sx_pace_growth(self->error, order + 1);
 
     for (unsigned other = order - 1; other <= MIN(order + 1, MAX_ORDER); other += 2) {
-        double size = 0;
+        Sizes sizes = {0};
 
-        for (size_t i = 0; i < self->run->n; i++)
-            size = MAX(size, fabs(self->table[i][other + 1]) * self->strictness[i]);
+        for (size_t i = 0; i < self->n_fours; i++)
+            raise_peaks(&sizes, &self->table[i][other + 1], &self->strictness[i]);
 
-        double growth = other > 0 ? growth_for(error_constant(other) * size, other) : 0;
+        double growth =
+            other > 0 ? sx_pace_growth(error_constant(other) * highest(&sizes), other + 1) : 0;
         if (growth > best) {
             best = growth;
             self->order = other;
@@ -309,9 +334,9 @@ static void adapt(SxStiff *self)
     if (self->order != order || best < 1 || best > WORTH_GROWING)
         self->pace->h = best * self->spacing;
     self->equal_steps = 0;
-    if (self->run->equations && !self->wide)
+    if (self->run->equations && !self->wide && self->age >= OLD_AGE)
         self->factorised = 0;
-    sx_flush_tiny(self->table[0], DEPTH * self->run->n);
+    sx_flush_tiny((double *)self->table, self->n_fours * DEPTH * 4);
 }
 
 /* The pace's step, unless that would pass `to` or leave only a sliver before it. */
@@ -325,7 +350,8 @@ static double choose_step(const SxStiff *self, double to, double longest)
 /* Sets the pace for another try. */
 static void retreat(SxStiff *self, bool solved)
 {
-    double factor = solved ? MAX(SAFETY * growth_for(self->error, self->order), MAX_SHRINKING)
+    double factor = solved
+                        ? MAX(SAFETY * sx_pace_growth(self->error, self->order + 1), MAX_SHRINKING)
                     : self->fresh ? 0.25
                                   : 1;
 
@@ -365,16 +391,19 @@ bool sx_stiff_step(SxStiff *self, double to, double longest)
     return false;
 }
 
-void sx_stiff_at(const SxStiff *self, double fraction, double *state)
+SX_CLONED void sx_stiff_at(const SxStiff *self, double fraction, double *state)
 {
     double weights[MAX_ORDER + 1];
 
     weigh(fraction - 1, weights);
-    for (size_t i = 0; i < self->run->n; i++) {
-        double sum = 0;
+    for (size_t i = 0, n = self->run->n; i < n; i += 4) {
+        const SxFour *differences = self->table[i / 4];
+        SxFour sum = {0};
 
         for (unsigned j = self->order; j > 0; j--)
-            sum += weights[j] * self->table[i][j];
-        state[i] = self->table[i][0] + sum;
+            sum += weights[j] * differences[j];
+        sum += differences[0];
+        for (size_t k = 0; k < 4 && i + k < n; k++)
+            state[i + k] = sum[k];
     }
 }

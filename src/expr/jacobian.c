@@ -1,0 +1,153 @@
+/* All the derivatives by the state, in one pass that carries each node's sparse gradient forwards.
+ */
+#include "expr/graph-private.h"
+
+/* The derivative of a node by one variable. A gradient is a GArray of those that are not zero, in
+ * the order of the variables, or NULL. */
+typedef struct {
+    uint32_t variable;
+    SxNode node;
+} Slope;
+
+typedef struct {
+    SxGraph *graph;
+    SxNode zero;
+    GArray **gradients; /* by node, until its last use */
+    uint32_t *uses;
+    SxNode *d; /* the slopes of some node's operands, by one variable */
+} Gradients;
+
+static Slope slope_at(const GArray *gradient, unsigned position)
+{
+    return gradient && position < gradient->len ? g_array_index(gradient, Slope, position)
+                                                : (Slope){UINT32_MAX};
+}
+
+/* The chain rule, for each variable that some operand has from its position in `at` on. */
+static void append_slopes(const Gradients *all, SxNode node, unsigned at[3], GArray *gradient)
+{
+    SxNodeInfo info = sx_graph_node(all->graph, node);
+    unsigned arity = sx_op_arity(info.op);
+
+    for (;;) {
+        Slope slope = {UINT32_MAX}, next[3];
+
+        for (unsigned k = 0; k < arity; k++) {
+            next[k] = slope_at(all->gradients[info.operands[k]], at[k]);
+            slope.variable = MIN(slope.variable, next[k].variable);
+        }
+        if (slope.variable == UINT32_MAX)
+            return;
+        for (unsigned k = 0; k < arity; k++) {
+            all->d[info.operands[k]] =
+                next[k].variable == slope.variable ? next[k].node : all->zero;
+            at[k] += next[k].variable == slope.variable;
+        }
+        slope.node = sx_graph_chain_rule(all->graph, node, all->d);
+        if (slope.node != all->zero)
+            g_array_append_val(gradient, slope);
+    }
+}
+
+/* A running sum that nothing else reads hands on its gradient, of which only the part from the new
+ * term's first variable on can change. NULL if `node` does not continue such a sum. */
+static GArray *continue_sum(const Gradients *all, SxNode node, unsigned side)
+{
+    SxNodeInfo info = sx_graph_node(all->graph, node);
+    SxNode sum = info.operands[side];
+    GArray *gradient = all->gradients[sum];
+
+    if (!(info.op == SX_OP_ADD || (info.op == SX_OP_SUB && side == 0)) || !gradient ||
+        all->uses[sum] > 1)
+        return NULL;
+
+    uint32_t first = slope_at(all->gradients[info.operands[1 - side]], 0).variable;
+    unsigned at[3] = {0}, kept = gradient->len;
+    while (kept > 0 && slope_at(gradient, kept - 1).variable >= first)
+        kept--;
+    at[side] = kept;
+
+    g_autoptr(GArray) rest = g_array_new(false, false, sizeof(Slope));
+    append_slopes(all, node, at, rest);
+    g_array_append_vals(g_array_set_size(gradient, kept), rest->data, rest->len);
+    return g_steal_pointer(&all->gradients[sum]);
+}
+
+static GArray *find_gradient(const Gradients *all, SxNode node)
+{
+    SxNodeInfo info = sx_graph_node(all->graph, node);
+    const GArray *a = all->gradients[info.operands[0]], *b = all->gradients[info.operands[1]];
+    GArray *gradient =
+        continue_sum(all, node, info.op == SX_OP_ADD && b && (!a || b->len > a->len));
+
+    if (gradient)
+        return gradient;
+    gradient = g_array_new(false, false, sizeof(Slope));
+    if (info.op == SX_OP_INPUT)
+        g_array_append_vals(gradient, &(Slope){info.index, sx_graph_constant(all->graph, 1)}, 1);
+    else
+        append_slopes(all, node, (unsigned[3]){0}, gradient);
+    return gradient;
+}
+
+static void end_use(const Gradients *all, SxNode node)
+{
+    if (--all->uses[node] == 0)
+        g_clear_pointer(&all->gradients[node], g_array_unref);
+}
+
+GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
+{
+    size_t size = sx_graph_size(graph);
+    g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
+    g_autofree GArray **gradients = g_new0(GArray *, size);
+    g_autofree uint32_t *uses = g_new0(uint32_t, size);
+    g_autofree SxNode *d = g_new(SxNode, size);
+    Gradients all = {graph, sx_graph_constant(graph, 0), gradients, uses, d};
+    GArray *partials = g_array_new(false, false, sizeof(SxPartial));
+
+    for (size_t row = 0; row < count; row++)
+        uses[nodes[row]]++;
+    for (unsigned i = 0; i < reached->len; i++) {
+        SxNodeInfo info = sx_graph_node(graph, g_array_index(reached, SxNode, i));
+
+        for (unsigned k = 0; k < sx_op_arity(info.op); k++)
+            uses[info.operands[k]]++;
+    }
+    for (unsigned i = 0; i < reached->len; i++) {
+        SxNode node = g_array_index(reached, SxNode, i);
+        SxNodeInfo info = sx_graph_node(graph, node);
+
+        if (sx_graph_depends_on(graph, node, SX_INPUT_STATE))
+            gradients[node] = find_gradient(&all, node);
+        for (unsigned k = 0; k < sx_op_arity(info.op); k++)
+            end_use(&all, info.operands[k]);
+    }
+    for (size_t row = 0; row < count; row++) {
+        const GArray *gradient = gradients[nodes[row]];
+
+        for (unsigned k = 0; gradient && k < gradient->len; k++)
+            g_array_append_vals(
+                partials,
+                &(SxPartial){row, slope_at(gradient, k).variable, slope_at(gradient, k).node}, 1);
+        end_use(&all, nodes[row]);
+    }
+    return partials;
+}
+
+size_t sx_graph_bound_jacobian(const SxGraph *graph, const SxNode *nodes, size_t count)
+{
+    g_autofree size_t *paths = g_new0(size_t, sx_graph_size(graph));
+    size_t total = 0;
+
+    for (SxNode node = 0; node < sx_graph_size(graph); node++) {
+        SxNodeInfo info = sx_graph_node(graph, node);
+
+        paths[node] = info.op == SX_OP_INPUT && info.kind == SX_INPUT_STATE;
+        for (unsigned k = 0; k < sx_op_arity(info.op); k++)
+            paths[node] = MIN(paths[node] + paths[info.operands[k]], count);
+    }
+    for (size_t row = 0; row < count; row++)
+        total += paths[nodes[row]];
+    return total;
+}
