@@ -9,6 +9,7 @@ base_sources = files(
   'value-edit.c',
   'value.c',
   'vectors.c',
+  'ziggurat.c',
 )
 
 base_deps = [gio_dep, gsl_dep, json_dep, m_dep]

@@ -1,4 +1,4 @@
-/* Sine, cosine and powers for the scalar evaluators.
+/* Circular functions and powers for the scalar evaluators.
  *
  * The C library spends half of its time on the last bit. These are good to a few bits, like the
  * vector functions that many runs at once use, and leave every awkward case to the library. */
@@ -56,16 +56,23 @@ G_ALWAYS_INLINE static inline double sx_sinusoid(double x, bool cosine)
     return quadrant & 2 ? -y : y;
 }
 
+static inline double sx_tangent(double x)
+{
+    return sx_sinusoid(x, false) / sx_sinusoid(x, true);
+}
+
 /* An exponent that is a parameter, as in a Hill function, is still most often whole or a half. */
+static inline bool sx_power_is_product(double exponent)
+{
+    return exponent > 0 && exponent <= SX_SMALL_POWER && (int)(2 * exponent) == 2 * exponent;
+}
+
 static inline double sx_power(double base, double exponent)
 {
-    if (!(base > 0 && exponent > 0 && exponent <= SX_SMALL_POWER))
+    if (!(base > 0 && sx_power_is_product(exponent)))
         return pow(base, exponent);
 
     int halves = (int)(2 * exponent);
-    if (halves != 2 * exponent)
-        return pow(base, exponent);
-
     double power = halves & 1 ? sqrt(base) : 1;
     for (int n = halves / 2; n > 0; n /= 2, base *= base)
         if (n & 1)

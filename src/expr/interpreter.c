@@ -1,6 +1,6 @@
 /* The scalar interpreter. */
-#include "expr/elementary.h"
 #include "expr/kernel.h"
+#include "expr/powers.h"
 #include "expr/threaded.h"
 
 /* clang-format off */
@@ -14,6 +14,9 @@
     X(LOG, log(a))                      \
     X(SIN, sx_sinusoid(a, false))       \
     X(COS, sx_sinusoid(a, true))        \
+    X(TAN, sx_tangent(a))               \
+    X(ATAN, atan(a))                    \
+    X(SINH, sx_op_sinh(a))              \
     X(COSH, sx_op_cosh(a))              \
     X(TANH, sx_op_tanh(a))              \
     X(HEAV, sx_op_heav(a))              \
@@ -48,6 +51,8 @@
                                              schedule->indices, registers); latest = 0)         \
     X(BRANCH, if (a == 0) at += at->count)                                                      \
     X(COPY, registers[at->out] = latest = a; at += at->count)                                   \
+    X(RAISE, registers[at->out] = latest =                                                      \
+                 sx_powers_raise((SxPowers *)&registers[at->c], a, registers[at->b]))           \
     X(FEED, registers[at->out] = latest = line[at->column])                                     \
     X(KEEP, line[at->column] = a)                                                               \
     X(CARRY, STOP_IF(!(fabs(a) <= registers[at->b]));                                           \

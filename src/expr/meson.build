@@ -19,6 +19,7 @@ expr_sources = files(
   'op.c',
   'parser.c',
   'ports.c',
+  'powers.c',
   'relax.c',
   'schedule-emit.c',
   'schedule.c',

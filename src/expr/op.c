@@ -90,11 +90,11 @@ double sx_op_apply(SxOp op, double a, double b)
     case SX_OP_LOG10:           return log10(a);
     case SX_OP_SIN:             return sx_sinusoid(a, false);
     case SX_OP_COS:             return sx_sinusoid(a, true);
-    case SX_OP_TAN:             return tan(a);
+    case SX_OP_TAN:             return sx_tangent(a);
     case SX_OP_ASIN:            return asin(a);
     case SX_OP_ACOS:            return acos(a);
     case SX_OP_ATAN:            return atan(a);
-    case SX_OP_SINH:            return sinh(a);
+    case SX_OP_SINH:            return sx_op_sinh(a);
     case SX_OP_COSH:            return sx_op_cosh(a);
     case SX_OP_TANH:            return sx_op_tanh(a);
     case SX_OP_ERF:             return erf(a);

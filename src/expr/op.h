@@ -44,10 +44,18 @@ static inline double sx_op_sign(double a)
     return a > 0 ? 1 : a < 0 ? -1 : a;
 }
 
-/* Through exp(), these two take half the time that the library's do, and are good to a few bits. */
+/* Through exp(), these three take half the time that the library's do, and are good to a few bits.
+ */
 static inline double sx_op_tanh(double a)
 {
     return fabs(a) < 0.25 ? tanh(a) : copysign(1 - 2 / (exp(2 * fabs(a)) + 1), a);
+}
+
+static inline double sx_op_sinh(double a)
+{
+    double e = exp(fabs(a));
+
+    return fabs(a) >= 0.25 && e < INFINITY ? copysign(0.5 * e - 0.5 / e, a) : sinh(a);
 }
 
 static inline double sx_op_cosh(double a)

@@ -4,6 +4,7 @@
  * neighbours too, or all the same; otherwise they are gathered first, which for steady values is
  * done only once. A bundle is cut where that saves gathering, as at the seam of a ring. */
 #include "expr/kernel.h"
+#include "expr/powers.h"
 #include "expr/schedule-private.h"
 
 enum {
@@ -22,6 +23,7 @@ typedef struct {
     uint32_t *owners;   /* the item that has the block of each item */
     Block *blocks;      /* by that item */
     GHashTable *vacant; /* size → GArray of first registers */
+    GHashTable *powers; /* the register of an exponent → the first of its SxPowers */
     uint32_t n_registers;
     GArray *program, *bundles, *spreads, *indices;
 } Emitter;
@@ -98,6 +100,17 @@ static void skip_to_here(Emitter *self, unsigned position)
     g_array_index(self->program, SxInstruction, position).count = self->program->len - position - 1;
 }
 
+static uint32_t find_powers(Emitter *self, uint32_t exponent)
+{
+    void *key = GUINT_TO_POINTER(exponent);
+
+    if (!g_hash_table_contains(self->powers, key))
+        g_hash_table_insert(
+            self->powers, key,
+            GUINT_TO_POINTER(extend(self, sizeof(SxPowers) / sizeof(double)).first));
+    return GPOINTER_TO_UINT(g_hash_table_lookup(self->powers, key));
+}
+
 static void emit_item(Emitter *self, uint32_t index);
 
 static unsigned emit_branch(Emitter *self, const SxItem *choice, unsigned side, uint32_t out)
@@ -129,6 +142,11 @@ static void emit_item(Emitter *self, uint32_t index)
     instruction.b = use(self, item->operands[1]);
     instruction.c = use(self, item->operands[2]);
     instruction.out = settle(self, &index, 1, 1);
+    if (item->code == SX_OP_POW && !item->exact &&
+        sx_agenda_is_steady(self->agenda, item->operands[1])) {
+        instruction.code = SX_CODE_RAISE;
+        instruction.c = find_powers(self, instruction.b);
+    }
     append(self, instruction);
 }
 
@@ -271,12 +289,14 @@ SxSchedule sx_agenda_emit(SxAgenda *agenda)
     g_autofree Block *blocks = g_new0(Block, agenda->n_items);
     g_autoptr(GHashTable) vacant =
         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref);
+    g_autoptr(GHashTable) powers = g_hash_table_new(NULL, NULL);
     Emitter self = {
         agenda,
         homes,
         owners,
         blocks,
         vacant,
+        powers,
         tape->n_kept,
         .program = g_array_new(false, false, sizeof(SxInstruction)),
         .bundles = g_array_new(false, false, sizeof(SxBundle)),

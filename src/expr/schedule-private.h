@@ -11,6 +11,8 @@ typedef struct {
     uint32_t operands[3], table;
     uint32_t uses; /* an output has one more */
 
+    bool exact; /* it has a say in a jump, so every tape must give the same bits for it */
+
     bool lazy;            /* an `if` that computes only the branch that it takes */
     uint32_t branches[2]; /* the first item that each of those needs alone */
     uint32_t next;        /* the following item of the branch that it is in */

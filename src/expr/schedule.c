@@ -24,7 +24,6 @@ enum {
 typedef struct {
     uint32_t item;
     uint16_t code;
-    bool exact;      /* it has a say in a jump, so every tape must give the same bits for it */
     uint8_t nesting; /* of `branch` */
     uint32_t branch; /* the innermost that all its users are in: 2·(the `if`) + side, or none */
     uint32_t cost;   /* of the branches of an `if` */
@@ -116,8 +115,10 @@ static void study_users(const SxAgenda *agenda, Note *notes, bool exact)
 {
     g_autofree bool *seen = g_new0(bool, agenda->n_items);
 
-    for (uint32_t i = 0; i < agenda->n_items; i++)
-        notes[i] = (Note){i, agenda->items[i].code, exact, .branch = SX_NO_ITEM};
+    for (uint32_t i = 0; i < agenda->n_items; i++) {
+        notes[i] = (Note){i, agenda->items[i].code, .branch = SX_NO_ITEM};
+        agenda->items[i].exact = exact;
+    }
     for (size_t j = 0; j < agenda->tape->n_outputs; j++)
         if (sx_agenda_find(agenda, agenda->outputs[j]) != SX_NO_ITEM)
             seen[sx_agenda_find(agenda, agenda->outputs[j])] = true;
@@ -139,7 +140,7 @@ static void study_users(const SxAgenda *agenda, Note *notes, bool exact)
                 notes[used].nesting = user->nesting + opens;
             }
             seen[used] = true;
-            notes[used].exact |= user->exact || is_jump(user->code, k);
+            agenda->items[used].exact |= agenda->items[i].exact || is_jump(user->code, k);
             if (agenda->items[used].uses == 1)
                 notes[used].role = sx_random_key(user->role, 3 * user->code + k);
         }
@@ -220,7 +221,7 @@ static bool may_join_group(const SxAgenda *agenda, const Note *note)
 {
     return note->branch == SX_NO_ITEM && !agenda->items[note->item].lazy &&
            note->code != SX_OP_TABLE && note->code != SX_OP_NOISE && note->code != SX_OP_RECALL &&
-           !(note->exact && is_call(note->code));
+           !(agenda->items[note->item].exact && is_call(note->code));
 }
 
 /* The notes of all the groups, one group after another. Calls that are too few for a bundle still

@@ -38,6 +38,7 @@ enum {
     SX_CODE_BUNDLES = SX_N_CODES, /* runs the `count` bundles from number `b` on */
     SX_CODE_BRANCH,               /* skips `count` instructions if a is 0 */
     SX_CODE_COPY,                 /* gives a, and skips `count` instructions */
+    SX_CODE_RAISE,                /* gives a to the steady power b, by the SxPowers at c */
     SX_CODE_FEED,                 /* gives what is in `column` */
     SX_CODE_KEEP,                 /* writes a in `column` */
     SX_CODE_CARRY,                /* gives a too; the last turn unless |a| ≤ b */

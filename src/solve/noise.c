@@ -1,34 +1,17 @@
 /* The noise of a step is a pure function of the trial's key and the step's number.
  *
- * Those two seed a SplitMix64 generator, which feeds GSL's ziggurat. That is three times as quick
- * as inverting the distribution, and in a small noisy model the draws are most of the work. */
-#include "base/random.h"
+ * Those two seed a SplitMix64 generator, and each draw takes one word of that. */
 #include "solve/run.h"
-
-#include <gsl/gsl_randist.h>
 
 static uint64_t next_bits(uint64_t *counter)
 {
     return sx_random_mix(*counter += 0x9e3779b97f4a7c15);
 }
 
-static unsigned long next_word(void *counter)
-{
-    return next_bits(counter) >> 32;
-}
-
-static double next_uniform(void *counter)
+static double next_uniform(uint64_t *counter)
 {
     return ((double)(int64_t)(next_bits(counter) >> 12) + 0.5) * 0x1p-52;
 }
-
-static const gsl_rng_type split_mix = {
-    .name = "splitmix64",
-    .max = UINT32_MAX,
-    .size = sizeof(uint64_t),
-    .get = next_word,
-    .get_double = next_uniform,
-};
 
 uint64_t sx_run_key(const SxRun *run, size_t trial)
 {
@@ -41,14 +24,8 @@ G_ALWAYS_INLINE static inline void draw(const SxRun *run, uint64_t key, size_t r
     uint64_t step = run->direction > 0 ? run->first_step + row : run->first_step - row - 1;
     uint64_t counter = sx_random_mix(key + step);
 
-    if (run->n_normals) {
-        uint64_t shared = counter; /* so that the other can stay in the processor */
-        gsl_rng generator = {&split_mix, &shared};
-
-        for (size_t i = 0; i < run->n_normals; i++)
-            normals[i * stride] = gsl_ran_gaussian_ziggurat(&generator, 1);
-        counter = shared;
-    }
+    for (size_t i = 0; i < run->n_normals; i++)
+        normals[i * stride] = sx_ziggurat_draw(run->ziggurat, next_bits(&counter));
     for (size_t i = 0; i < run->n_uniforms; i++)
         uniforms[i * stride] = next_uniform(&counter);
 }

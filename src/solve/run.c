@@ -88,6 +88,7 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
         run->n_uniforms = equations ? equations->n_uniforms : 0;
     }
     run->normals = g_new0(double, run->n_normals);
+    run->ziggurat = run->n_normals ? sx_ziggurat_new() : NULL;
     run->uniforms = g_new0(double, run->n_uniforms);
     run->lockstep = fixed || run->n_normals || run->n_uniforms ||
                     (equations && equations->n_updates && !settings->every_step);
@@ -110,6 +111,7 @@ void sx_run_free(SxRun *run)
     g_free(run->stages);
     g_free(run->aux);
     g_free(run->normals);
+    g_free(run->ziggurat);
     g_free(run->uniforms);
     g_free(run->parameters);
     g_free(run->conditions);

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/vectors.h"
+#include "base/ziggurat.h"
 #include "expr/loop.h"
 #include "model/programs.h"
 #include "solve/solve.h"
@@ -66,6 +67,7 @@ struct SxRun {
 
     size_t n_normals, n_uniforms; /* none if the run is noiseless */
     double *normals, *uniforms;
+    SxZiggurat *ziggurat;
     uint64_t first_step; /* counted from t = 0, so that a resumed run meets the same noise */
     struct {
         double from, to;
