@@ -14,6 +14,12 @@ enum {
 #define INDEPENDENT _Pragma("GCC ivdep")
 #endif
 
+double *sx_vector_new(size_t count)
+{
+    return g_aligned_alloc0(count / QUARTER + 2, QUARTER * sizeof(double),
+                            QUARTER * sizeof(double));
+}
+
 SX_CLONED double sx_vector_dot(size_t count, const double *a, const double *b)
 {
     double sum = 0;
@@ -82,16 +88,6 @@ SX_CLONED void sx_vector_blend(size_t count, double *sum, const double *x, size_
         blend(i, QUARTER, count, sum, x, n_rows, weights, rows);
     for (; i < count; i++)
         blend(i, 1, count, sum, x, n_rows, weights, rows);
-}
-
-SX_CLONED void sx_vector_scale(size_t count, double *x, double factor)
-{
-    size_t whole = count / QUARTER * QUARTER;
-
-    for (size_t i = 0; i < whole; i++)
-        x[i] *= factor;
-    for (size_t i = whole; i < count; i++)
-        x[i] *= factor;
 }
 
 SX_CLONED void sx_vector_shift(size_t count, double *sum, const double *x, double offset)

@@ -20,6 +20,10 @@ enum {
     SX_VECTOR_BLOCK = 32
 };
 
+/* Zeros that begin on a line of the cache, for g_aligned_free(). A whole vector can be read from
+ * any of them. */
+double *sx_vector_new(size_t count);
+
 double sx_vector_dot(size_t count, const double *a, const double *b);
 
 /* sum = x + factor·y, where `sum` may be `x` itself. */
@@ -31,9 +35,6 @@ void sx_vector_add(size_t count, double *sum, double factor, const double *x);
 /* sum = x + Σ weights[k]·rows[k], where the rows follow each other and `x` may be NULL. */
 void sx_vector_blend(size_t count, double *sum, const double *x, size_t n_rows,
                      const double *weights, const double *rows);
-
-/* x *= factor */
-void sx_vector_scale(size_t count, double *x, double factor);
 
 /* sum = x + offset, where `sum` may be `x` itself. */
 void sx_vector_shift(size_t count, double *sum, const double *x, double offset);

@@ -120,22 +120,43 @@ static SxNode slope(SxGraph *graph, SxNode y)
     }
 }
 
-/* The derivative of log(b). For the b = c + eᵘ of a sigmoid it is written as u′/(1 + c·e⁻ᵘ), which
- * stays finite where the exponential overflows. */
-static SxNode relative_change(SxGraph *graph, SxNode b, const SxNode *d)
+/* The u of a sigmoid's b = c + eᵘ, with c set; or SX_NODE_NONE. */
+static SxNode sigmoid_exponent(const SxGraph *graph, SxNode b, SxNode *c)
 {
     SxNodeInfo sum = sx_graph_node(graph, b);
 
     for (unsigned i = 0; sum.op == SX_OP_ADD && i < 2; i++) {
         SxNodeInfo term = sx_graph_node(graph, sum.operands[i]);
-        SxNode c = sum.operands[1 - i];
 
-        if (term.op == SX_OP_EXP && sx_graph_is_constant(graph, c, NULL)) {
-            SxNode inverse = sx_graph_unary(graph, SX_OP_EXP, scale(graph, -1, term.operands[0]));
-            return divide(graph, d[term.operands[0]], shift(graph, multiply(graph, c, inverse), 1));
-        }
+        *c = sum.operands[1 - i];
+        if (term.op == SX_OP_EXP && sx_graph_is_constant(graph, *c, NULL))
+            return term.operands[0];
     }
-    return divide(graph, d[b], b);
+    return SX_NODE_NONE;
+}
+
+void sx_graph_chain_sources(const SxGraph *graph, SxNode y, SxNode sources[3])
+{
+    SxNodeInfo info = sx_graph_node(graph, y);
+    SxNode c,
+        u = info.op == SX_OP_DIV ? sigmoid_exponent(graph, info.operands[1], &c) : SX_NODE_NONE;
+
+    memcpy(sources, info.operands, sizeof info.operands);
+    if (u != SX_NODE_NONE)
+        sources[1] = u;
+}
+
+/* The derivative of log(b), from that of its source. For a sigmoid it is written as u′/(1 + c·e⁻ᵘ),
+ * which stays finite where the exponential overflows. */
+static SxNode relative_change(SxGraph *graph, SxNode b, SxNode change)
+{
+    SxNode c, u = sigmoid_exponent(graph, b, &c);
+
+    if (u == SX_NODE_NONE)
+        return divide(graph, change, b);
+
+    SxNode inverse = sx_graph_unary(graph, SX_OP_EXP, scale(graph, -1, u));
+    return divide(graph, change, shift(graph, multiply(graph, c, inverse), 1));
 }
 
 static SxNode derive_power(SxGraph *graph, SxNode y, SxNode a, SxNode b, const SxNode *d)
@@ -147,7 +168,7 @@ static SxNode derive_power(SxGraph *graph, SxNode y, SxNode a, SxNode b, const S
     SxNode by_base = sx_graph_if(graph, b, multiply(graph, b, lower), zero);
     SxNode by_exponent =
         sx_graph_if(graph, y, multiply(graph, y, sx_graph_unary(graph, SX_OP_LOG, a)), zero);
-    return add(graph, multiply(graph, by_base, d[a]), multiply(graph, by_exponent, d[b]));
+    return add(graph, multiply(graph, by_base, d[0]), multiply(graph, by_exponent, d[1]));
 }
 
 static SxNode derive_bessel(SxGraph *graph, SxOp op, SxNode order, SxNode x, const SxNode *d)
@@ -156,37 +177,37 @@ static SxNode derive_bessel(SxGraph *graph, SxOp op, SxNode order, SxNode x, con
     SxNode above = sx_graph_binary(graph, op, shift(graph, order, 1), x);
     SxNode twice = op == SX_OP_BESSELI ? add(graph, below, above) : subtract(graph, below, above);
 
-    return multiply(graph, scale(graph, 0.5, twice), d[x]);
+    return multiply(graph, scale(graph, 0.5, twice), d[1]);
 }
 
-SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode *d)
+SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode d[3])
 {
     SxNodeInfo info = sx_graph_node(graph, y);
     SxNode a = info.operands[0], b = info.operands[1];
 
     if (sx_op_arity(info.op) == 1)
-        return multiply(graph, slope(graph, y), d[a]);
+        return multiply(graph, slope(graph, y), d[0]);
     switch (info.op) {
     case SX_OP_ADD:
-        return add(graph, d[a], d[b]);
+        return add(graph, d[0], d[1]);
     case SX_OP_SUB:
-        return subtract(graph, d[a], d[b]);
+        return subtract(graph, d[0], d[1]);
     case SX_OP_MUL:
-        return add(graph, multiply(graph, d[a], b), multiply(graph, a, d[b]));
+        return add(graph, multiply(graph, d[0], b), multiply(graph, a, d[1]));
     case SX_OP_DIV:
-        return subtract(graph, divide(graph, d[a], b),
-                        multiply(graph, y, relative_change(graph, b, d)));
+        return subtract(graph, divide(graph, d[0], b),
+                        multiply(graph, y, relative_change(graph, b, d[1])));
     case SX_OP_POW:
         return derive_power(graph, y, a, b, d);
     case SX_OP_MOD:
-        return subtract(graph, d[a],
-                        multiply(graph, divide(graph, subtract(graph, a, y), b), d[b]));
+        return subtract(graph, d[0],
+                        multiply(graph, divide(graph, subtract(graph, a, y), b), d[1]));
     case SX_OP_MIN:
-        return sx_graph_if(graph, sx_graph_binary(graph, SX_OP_LESS, a, b), d[a], d[b]);
+        return sx_graph_if(graph, sx_graph_binary(graph, SX_OP_LESS, a, b), d[0], d[1]);
     case SX_OP_MAX:
-        return sx_graph_if(graph, sx_graph_binary(graph, SX_OP_LESS, b, a), d[a], d[b]);
+        return sx_graph_if(graph, sx_graph_binary(graph, SX_OP_LESS, b, a), d[0], d[1]);
     case SX_OP_ATAN2:
-        return divide(graph, subtract(graph, multiply(graph, b, d[a]), multiply(graph, a, d[b])),
+        return divide(graph, subtract(graph, multiply(graph, b, d[0]), multiply(graph, a, d[1])),
                       add(graph, square(graph, a), square(graph, b)));
     case SX_OP_BESSELJ:
     case SX_OP_BESSELY:
@@ -195,11 +216,11 @@ SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode *d)
     case SX_OP_BERNOULLI:
         return multiply(
             graph, sx_graph_binary(graph, SX_OP_BERNOULLI_SLOPE, sx_graph_constant(graph, 1), a),
-            d[a]);
+            d[0]);
     case SX_OP_BERNOULLI_SLOPE:
-        return multiply(graph, sx_graph_binary(graph, info.op, shift(graph, a, 1), b), d[b]);
+        return multiply(graph, sx_graph_binary(graph, info.op, shift(graph, a, 1), b), d[1]);
     case SX_OP_IF:
-        return sx_graph_if(graph, a, d[b], d[info.operands[2]]);
+        return sx_graph_if(graph, a, d[1], d[2]);
     default:
         return sx_graph_constant(graph, 0);
     }
@@ -207,12 +228,15 @@ SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode *d)
 
 static SxNode derive_if_varying(SxGraph *graph, SxNode y, const SxNode *d, SxNode zero)
 {
-    SxNodeInfo info = sx_graph_node(graph, y);
+    SxNode sources[3], slopes[3] = {zero, zero, zero};
+    bool varies = false;
 
-    for (unsigned k = 0; k < sx_op_arity(info.op); k++)
-        if (d[info.operands[k]] != zero)
-            return sx_graph_chain_rule(graph, y, d);
-    return zero;
+    sx_graph_chain_sources(graph, y, sources);
+    for (unsigned k = 0; k < sx_op_arity(sx_graph_node(graph, y).op); k++) {
+        slopes[k] = d[sources[k]];
+        varies |= slopes[k] != zero;
+    }
+    return varies ? sx_graph_chain_rule(graph, y, slopes) : zero;
 }
 
 void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode input,

@@ -49,8 +49,10 @@ GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count);
 /* The same operation as `node` on the images of its operands. */
 SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images);
 
-/* The derivative of the operation `y`, given in `d`, by node, those of its operands. */
-SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode *d);
+/* The derivative of the operation `y` from the derivatives `d` of its sources, of which it has as
+ * many as operands. Mostly they are the operands. */
+void sx_graph_chain_sources(const SxGraph *graph, SxNode y, SxNode sources[3]);
+SxNode sx_graph_chain_rule(SxGraph *graph, SxNode y, const SxNode d[3]);
 
 /* A constant plus multiples of a few nodes, in ascending order. */
 enum {

@@ -14,8 +14,14 @@ typedef struct {
     SxNode zero;
     GArray **gradients; /* by node, until its last use */
     uint32_t *uses;
-    SxNode *d; /* the slopes of some node's operands, by one variable */
 } Gradients;
+
+/* Sets the sources of a node's derivative, and says how many they are. */
+static unsigned list_sources(const Gradients *all, SxNode node, SxNode sources[3])
+{
+    sx_graph_chain_sources(all->graph, node, sources);
+    return sx_op_arity(sx_graph_node(all->graph, node).op);
+}
 
 static Slope slope_at(const GArray *gradient, unsigned position)
 {
@@ -23,27 +29,26 @@ static Slope slope_at(const GArray *gradient, unsigned position)
                                                 : (Slope){UINT32_MAX};
 }
 
-/* The chain rule, for each variable that some operand has from its position in `at` on. */
+/* The chain rule, for each variable that some source has from its position in `at` on. */
 static void append_slopes(const Gradients *all, SxNode node, unsigned at[3], GArray *gradient)
 {
-    SxNodeInfo info = sx_graph_node(all->graph, node);
-    unsigned arity = sx_op_arity(info.op);
+    SxNode sources[3], d[3] = {0};
+    unsigned arity = list_sources(all, node, sources);
 
     for (;;) {
         Slope slope = {UINT32_MAX}, next[3];
 
         for (unsigned k = 0; k < arity; k++) {
-            next[k] = slope_at(all->gradients[info.operands[k]], at[k]);
+            next[k] = slope_at(all->gradients[sources[k]], at[k]);
             slope.variable = MIN(slope.variable, next[k].variable);
         }
         if (slope.variable == UINT32_MAX)
             return;
         for (unsigned k = 0; k < arity; k++) {
-            all->d[info.operands[k]] =
-                next[k].variable == slope.variable ? next[k].node : all->zero;
+            d[k] = next[k].variable == slope.variable ? next[k].node : all->zero;
             at[k] += next[k].variable == slope.variable;
         }
-        slope.node = sx_graph_chain_rule(all->graph, node, all->d);
+        slope.node = sx_graph_chain_rule(all->graph, node, d);
         if (slope.node != all->zero)
             g_array_append_val(gradient, slope);
     }
@@ -102,26 +107,23 @@ GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
     g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
     g_autofree GArray **gradients = g_new0(GArray *, size);
     g_autofree uint32_t *uses = g_new0(uint32_t, size);
-    g_autofree SxNode *d = g_new(SxNode, size);
-    Gradients all = {graph, sx_graph_constant(graph, 0), gradients, uses, d};
+    Gradients all = {graph, sx_graph_constant(graph, 0), gradients, uses};
     GArray *partials = g_array_new(false, false, sizeof(SxPartial));
+    SxNode sources[3];
 
     for (size_t row = 0; row < count; row++)
         uses[nodes[row]]++;
     for (unsigned i = 0; i < reached->len; i++) {
-        SxNodeInfo info = sx_graph_node(graph, g_array_index(reached, SxNode, i));
-
-        for (unsigned k = 0; k < sx_op_arity(info.op); k++)
-            uses[info.operands[k]]++;
+        for (unsigned k = list_sources(&all, g_array_index(reached, SxNode, i), sources); k-- > 0;)
+            uses[sources[k]]++;
     }
     for (unsigned i = 0; i < reached->len; i++) {
         SxNode node = g_array_index(reached, SxNode, i);
-        SxNodeInfo info = sx_graph_node(graph, node);
 
-        if (sx_graph_depends_on(graph, node, SX_INPUT_STATE))
+        if (uses[node] && sx_graph_depends_on(graph, node, SX_INPUT_STATE))
             gradients[node] = find_gradient(&all, node);
-        for (unsigned k = 0; k < sx_op_arity(info.op); k++)
-            end_use(&all, info.operands[k]);
+        for (unsigned k = list_sources(&all, node, sources); k-- > 0;)
+            end_use(&all, sources[k]);
     }
     for (size_t row = 0; row < count; row++) {
         const GArray *gradient = gradients[nodes[row]];

@@ -1,5 +1,5 @@
-/* The vector interpreter: it decodes an instruction once, then applies it to every lane, or to
- * every member of a bundle.
+/* The vector interpreter: it decodes an instruction once, then applies it to every lane, to
+ * every member of a bundle, or down a column of points.
  *
  * This file is compiled once for each width of vector. Elementary functions come from glibc's
  * libmvec where there is one, by their names in the x86-64 vector ABI. */
@@ -242,21 +242,20 @@ static inline Vector trim(Vector x, size_t left)
 #define BUNDLE_FUSED(name, inner, outer, swapped, value) BUNDLE_CASE(SX_CODE_##name, value)
 #define BUNDLE_FUNCTION(op, name) BUNDLE_OP(op, sx_vector_##name(trim(a, count - i)))
 
-static inline void apply(const SxBundle *bundle, double *registers)
+/* False, with nothing done, if the code has no vector form. */
+G_ALWAYS_INLINE static inline bool apply(unsigned code, size_t count, double *out, const SxOperand operands[3])
 {
-    const size_t count = bundle->count;
-    double *out = registers + bundle->out;
     const double *from[3];
     size_t moves[3];
     Vector same[3];
 
     _Pragma("GCC unroll 3")
     for (int k = 0; k < 3; k++) {
-        same[k] = splat(registers[bundle->from[k]]);
-        from[k] = bundle->moves[k] ? registers + bundle->from[k] : (const double *)&same[k];
-        moves[k] = bundle->moves[k] ? SIZE_MAX : 0;
+        same[k] = splat(*operands[k].values);
+        from[k] = operands[k].moves ? operands[k].values : (const double *)&same[k];
+        moves[k] = operands[k].moves ? SIZE_MAX : 0;
     }
-    switch (bundle->code) {
+    switch (code) {
     ARITHMETIC(BUNDLE_OP)
     OTHER_INLINE_OPS(BUNDLE_OP)
     SX_FUSED(BUNDLE_FUSED)
@@ -265,22 +264,64 @@ static inline void apply(const SxBundle *bundle, double *registers)
     BUNDLE_OP(POW, sx_vector_pow(trim(a, count - i), trim(b, count - i)))
 #endif
     default:
-        for (size_t i = 0; i < count; i++)
-            out[i] = sx_op_apply(bundle->code, from[0][i & moves[0]], from[1][i & moves[1]]);
+        return false;
     }
+    return true;
 }
 
 /* clang-format on */
+
+static inline double value_at(SxOperand operand, size_t i)
+{
+    return operand.values[operand.moves ? i : 0];
+}
 
 static void run_bundles(const SxBundle *bundles, size_t count, const uint32_t *indices,
                         double *registers)
 {
     for (const SxBundle *bundle = bundles; bundle < bundles + count; bundle++) {
-        if (bundle->code == SX_CODE_GATHER)
+        if (bundle->code == SX_CODE_GATHER) {
             gather(bundle, indices + bundle->from[0], registers);
-        else
-            apply(bundle, registers);
+            continue;
+        }
+
+        double *out = registers + bundle->out;
+        const SxOperand from[] = {{registers + bundle->from[0], bundle->moves[0]},
+                                  {registers + bundle->from[1], bundle->moves[1]},
+                                  {registers + bundle->from[2], bundle->moves[2]}};
+        if (!apply(bundle->code, bundle->count, out, from))
+            for (size_t i = 0; i < bundle->count; i++)
+                out[i] = sx_op_apply(bundle->code, value_at(from[0], i), value_at(from[1], i));
     }
 }
 
-const SxKernel KERNEL = {run, beyond, run_bundles};
+static void run_columns(const SxTape *tape, uint64_t seed, const SxOperand *operands, size_t count)
+{
+    for (const SxInstruction *at = tape->body; at->code != SX_CODE_END; at++) {
+        double *out = (double *)operands[at->out].values;
+        const SxOperand from[] = {operands[at->a], operands[at->b], operands[at->c]};
+
+        if (!apply(at->code, count, out, from))
+            for (size_t i = 0; i < count; i++)
+                out[i] = sx_instruction_apply(tape, seed, at, value_at(from[0], i),
+                                              value_at(from[1], i));
+    }
+}
+
+static bool deliver(SxOperand from, size_t count, double *to)
+{
+    Mask inside = ~(Mask){0};
+    bool finite = true;
+    size_t i = 0;
+
+    for (; from.moves && i + WIDTH <= count; i += WIDTH)
+        inside &=
+            magnitude(*(Unaligned *)(to + i) = *(const Unaligned *)(from.values + i)) < INFINITY;
+    for (; i < count; i++)
+        finite &= isfinite(to[i] = value_at(from, i));
+    for (int k = 0; k < WIDTH; k++)
+        finite &= inside[k] != 0;
+    return finite;
+}
+
+const SxKernel KERNEL = {run, beyond, run_bundles, run_columns, deliver};

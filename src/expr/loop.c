@@ -59,12 +59,13 @@ static Room make_room(SxMachine *machine, const SxLoopShape *shape)
     room.outputs = room.armed + shape->n_watched;
     room.end = room.outputs + tape->n_outputs;
 
-    double *registers = sx_registers_new(room.end);
+    double *registers = sx_vector_new(room.end);
     memcpy(registers, machine->registers, room.unread * sizeof(double));
     registers[room.bound] = shape->bound;
     for (size_t i = 0; i < shape->n_watched; i++)
         registers[room.directions + i] = shape->directions[i];
     g_aligned_free(machine->registers);
+    g_clear_pointer(&machine->columns, sx_columns_free);
     machine->registers = registers;
     return room;
 }

@@ -1,5 +1,4 @@
 /* A machine: one thread's inputs and registers for a tape. */
-#include "base/vectors.h"
 #include "expr/kernel.h"
 
 static void fill_inputs(SxMachine *machine, SxInputKind kind, double value)
@@ -23,22 +22,16 @@ static inline void load_inputs(SxMachine *machine, SxInputKind kind, const doubl
         registers[i] = values[inputs.indices[i]];
 }
 
-double *sx_registers_new(size_t count)
-{
-    return g_aligned_alloc0(count / SX_WIDEST + 2, SX_WIDEST * sizeof(double),
-                            SX_WIDEST * sizeof(double));
-}
-
 SxMachine *sx_machine_new(const SxTape *tape)
 {
     SxMachine *machine = g_new0(SxMachine, 1);
 
     machine->tape = sx_tape_ref(tape);
-    machine->registers = sx_registers_new(tape->schedule.n_registers);
+    machine->registers = sx_vector_new(tape->schedule.n_registers);
     memcpy(machine->registers, tape->constants, tape->n_constants * sizeof(double));
     fill_inputs(machine, SX_INPUT_STEP, 1);
     fill_inputs(machine, SX_INPUT_UNIFORM, 0.5);
-    machine->stale = machine->lanes_stale = true;
+    machine->stale = true;
     return machine;
 }
 
@@ -46,7 +39,7 @@ void sx_machine_free(SxMachine *machine)
 {
     if (!machine)
         return;
-    sx_lanes_free(machine->lanes);
+    sx_columns_free(machine->columns);
     sx_tape_unref(machine->tape);
     g_aligned_free(machine->registers);
     g_free(machine->intervals);
@@ -57,7 +50,6 @@ void sx_machine_set_inputs(SxMachine *machine, SxInputKind kind, const double *v
 {
     load_inputs(machine, kind, values);
     machine->stale |= kind == SX_INPUT_PARAMETER || kind == SX_INPUT_STEP;
-    machine->lanes_stale = true;
 }
 
 void sx_machine_set_parameters(SxMachine *machine, const double *parameters)
@@ -68,7 +60,7 @@ void sx_machine_set_parameters(SxMachine *machine, const double *parameters)
 void sx_machine_set_seed(SxMachine *machine, uint64_t seed)
 {
     machine->seed = seed;
-    machine->stale = machine->lanes_stale = true;
+    machine->stale = true;
 }
 
 void sx_machine_prepare(SxMachine *machine)
@@ -103,12 +95,12 @@ static inline bool copy_outputs(const SxTape *tape, const double *registers, dou
     return finite;
 }
 
-/* Runs on the state that is in the registers. */
-static inline void evaluate(SxMachine *machine, double t, double *outputs)
+void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs)
 {
     const SxTape *tape = machine->tape;
     double *registers = machine->registers;
 
+    load_inputs(machine, SX_INPUT_STATE, state);
     if (tape->inputs[SX_INPUT_TIME].count)
         registers[tape->inputs[SX_INPUT_TIME].first] = t;
     if (G_UNLIKELY(machine->stale))
@@ -116,61 +108,4 @@ static inline void evaluate(SxMachine *machine, double t, double *outputs)
     sx_tape_run(tape, tape->schedule.program, machine->seed, registers, NULL);
     if (G_UNLIKELY(!copy_outputs(tape, registers, outputs)))
         sx_machine_take_limits(machine, outputs);
-}
-
-void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs)
-{
-    load_inputs(machine, SX_INPUT_STATE, state);
-    evaluate(machine, t, outputs);
-}
-
-/* Looks for limits at the points where an output is not finite. */
-static void revisit(SxMachine *machine, double t, size_t count, const double *const *state,
-                    double *const *outputs)
-{
-    const SxTape *tape = machine->tape;
-    SxInputs inputs = tape->inputs[SX_INPUT_STATE];
-    g_autofree double *values = g_new(double, tape->n_outputs);
-
-    for (size_t k = 0; k < count; k++) {
-        bool finite = true;
-
-        for (size_t j = 0; j < tape->n_outputs; j++)
-            finite &= isfinite(outputs[j][k]);
-        if (finite)
-            continue;
-        for (size_t i = 0; i < inputs.count; i++)
-            machine->registers[inputs.first + i] = state[inputs.indices[i]][k];
-        evaluate(machine, t, values);
-        for (size_t j = 0; j < tape->n_outputs; j++)
-            outputs[j][k] = values[j];
-    }
-}
-
-void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
-                              const double *const *state, double *const *outputs)
-{
-    const SxTape *tape = machine->tape;
-
-    if (!machine->lanes)
-        machine->lanes = sx_lanes_new(tape, NULL);
-    if (machine->lanes_stale)
-        sx_lanes_imitate(machine->lanes, machine);
-    machine->lanes_stale = false;
-
-    SxLanes *lanes = machine->lanes;
-    sx_lanes_set_all(lanes, SX_INPUT_TIME, &t);
-    for (size_t first = 0; first < count; first += SX_LANES) {
-        size_t width = MIN(count - first, SX_LANES);
-
-        sx_lanes_set(lanes, SX_INPUT_STATE, state, first, width);
-        sx_lanes_run(lanes, width);
-        sx_lanes_get(lanes, outputs, first, width);
-    }
-    for (size_t j = 0; j < tape->n_outputs; j++) {
-        if (!isfinite(sx_vector_peak(count, outputs[j]))) {
-            revisit(machine, t, count, state, outputs);
-            break;
-        }
-    }
 }

@@ -1,6 +1,7 @@
 expr_sources = files(
   'algebra.c',
   'builtins.c',
+  'columns.c',
   'derivative.c',
   'formula.c',
   'graph.c',

@@ -1,6 +1,7 @@
 /* The instruction set, and the inside of a tape and of a machine. */
 #pragma once
 
+#include "base/vectors.h"
 #include "expr/loop.h"
 #include "expr/op.h"
 
@@ -126,7 +127,7 @@ struct SxTape {
     SxSchedule schedule;
 };
 
-typedef struct SxLanes SxLanes;
+typedef struct SxColumns SxColumns;
 
 struct SxMachine {
     SxTape *tape;
@@ -135,8 +136,7 @@ struct SxMachine {
     bool stale; /* the prelude must run again */
 
     /* Made when first needed. */
-    SxLanes *lanes;
-    bool lanes_stale;
+    SxColumns *columns;
     SxRange *intervals;
 };
 
@@ -171,9 +171,7 @@ size_t sx_tape_find_input(const SxTape *tape, SxInputKind kind, size_t index);
 void sx_program_link(SxInstruction *program, size_t count);
 
 void sx_schedule_clear(SxSchedule *schedule);
-
-/* Zeroed, and aligned for any vector. For g_aligned_free(). */
-double *sx_registers_new(size_t count);
+void sx_columns_free(SxColumns *self);
 
 /* Brings the results of the prelude up to date. */
 void sx_machine_prepare(SxMachine *machine);

@@ -3,27 +3,29 @@
  * For equations the whole step is one tape. Other kinds, large models and those with delays are
  * asked for their rates at each stage; so are equations where the tape fails, in case a stage has a
  * limit. The state within a step is that of a shorter step. */
+#include "model/tableau.h"
 #include "solve/run.h"
 
-/* Leaves the first and the last slope at the start of the run's `stages`. */
+/* For the past, it leaves the first and the last slope at the start of the run's `stages`. */
 static void step_by_stages(SxRun *run, double h, double *result)
 {
-    static const double times[] = {0.5, 0.5, 1}, weights[] = {2, 2, 1};
-    size_t n = run->n;
-    double *first = run->stages, *slope = first + n, *sum = slope + n, *point = sum + n;
+    const SxTableau *tableau =
+        run->settings.method == SX_METHOD_EULER ? &sx_euler_tableau : &sx_classical_tableau;
+    size_t n = run->n, count = tableau->n_stages;
+    double *slopes = run->stages;
+    SxWeights weights;
 
-    sx_run_rates(run, run->t, run->state, first);
-    if (run->settings.method == SX_METHOD_EULER) {
-        sx_vector_combine(n, result, run->state, h, first);
-        return;
+    /* Each stage of these methods goes along the slope of the one before. */
+    for (size_t s = 0; s < count; s++) {
+        if (s > 0)
+            sx_vector_combine(n, result, run->state, tableau->times[s] * h, slopes + (s - 1) * n);
+        sx_run_rates(run, run->t + tableau->times[s] * h, s > 0 ? result : run->state,
+                     slopes + s * n);
+        weights[s] = h * sx_tableau_result(tableau)[s];
     }
-    memcpy(sum, first, n * sizeof(double));
-    for (size_t s = 0; s < G_N_ELEMENTS(times); s++) {
-        sx_vector_combine(n, point, run->state, times[s] * h, s ? slope : first);
-        sx_run_rates(run, run->t + times[s] * h, point, slope);
-        sx_vector_add(n, sum, weights[s], slope);
-    }
-    sx_vector_combine(n, result, run->state, h / 6, sum);
+    sx_vector_blend(n, result, run->state, count, weights, slopes);
+    if (run->past && count > 1)
+        memcpy(slopes + n, slopes + (count - 1) * n, n * sizeof(double));
 }
 
 static void at(SxRun *run, double fraction, double *state)

@@ -5,6 +5,10 @@
 
 #define DEFAULT_RELATIVE 1e-7
 #define DEFAULT_ABSOLUTE 1e-10
+
+/* Holding the noise through a row errs by far more than this. */
+#define NOISY_RELATIVE 1e-5
+
 #define FINEST_RELATIVE 1e-14
 
 /* A state this large is no longer moderate: if the equations fail there, it has diverged. */
@@ -74,19 +78,20 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
         .direction = settings->t_end < settings->t_start ? -1 : 1,
         .first_step = (uint64_t)llround(settings->t_start / settings->dt),
         .last_jump = {NAN, NAN},
-        .state = g_new0(double, room),
-        .next = g_new0(double, room),
-        .scratch = g_new0(double, room),
-        .stages = g_new0(double, 4 * model->n_state + 1),
+        .state = sx_vector_new(room),
+        .next = sx_vector_new(room),
+        .scratch = sx_vector_new(room),
+        .stages = sx_vector_new(4 * model->n_state),
         .aux = g_new0(double, model->n_aux + 1),
     };
-    run->settings.relative =
-        settings->relative > 0 ? fmax(settings->relative, FINEST_RELATIVE) : DEFAULT_RELATIVE;
-    run->settings.absolute = settings->absolute > 0 ? settings->absolute : DEFAULT_ABSOLUTE;
     if (!settings->noiseless) {
         run->n_normals = equations ? equations->n_normals : model->n_draws;
         run->n_uniforms = equations ? equations->n_uniforms : 0;
     }
+    run->settings.relative = settings->relative > 0 ? fmax(settings->relative, FINEST_RELATIVE)
+                             : run->n_normals       ? NOISY_RELATIVE
+                                                    : DEFAULT_RELATIVE;
+    run->settings.absolute = settings->absolute > 0 ? settings->absolute : DEFAULT_ABSOLUTE;
     run->normals = g_new0(double, run->n_normals);
     run->ziggurat = run->n_normals ? sx_ziggurat_new() : NULL;
     run->uniforms = g_new0(double, run->n_uniforms);
@@ -105,10 +110,10 @@ void sx_run_free(SxRun *run)
     sx_adaptive_free(run->adaptive);
     sx_cruise_free(run->cruise);
     sx_past_free(run->past);
-    g_free(run->state);
-    g_free(run->next);
-    g_free(run->scratch);
-    g_free(run->stages);
+    g_aligned_free(run->state);
+    g_aligned_free(run->next);
+    g_aligned_free(run->scratch);
+    g_aligned_free(run->stages);
     g_free(run->aux);
     g_free(run->normals);
     g_free(run->ziggurat);

@@ -114,6 +114,79 @@ static void test_every_operation(void)
     }
 }
 
+/* Equal expressions are equal nodes, so the sparse pass must find the very same ones. */
+static void compare_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
+{
+    g_autoptr(GArray) partials = sx_graph_jacobian(graph, nodes, count);
+    SxNode zero = sx_graph_constant(graph, 0), dense[MAX_UNITS][MAX_UNITS];
+    size_t n_entries = 0;
+
+    for (size_t j = 0; j < count; j++) {
+        sx_graph_derive(graph, nodes, count, sx_graph_input(graph, SX_INPUT_STATE, j), dense[j]);
+        for (size_t i = 0; i < count; i++)
+            n_entries += dense[j][i] != zero;
+    }
+    g_assert_cmpuint(partials->len, ==, n_entries);
+    for (unsigned k = 0; k < partials->len; k++) {
+        SxPartial partial = g_array_index(partials, SxPartial, k);
+
+        g_assert_cmpuint(partial.node, ==, dense[partial.column][partial.row]);
+    }
+}
+
+/* Each unit also has a sigmoid of a sum over all, in an order of its own. */
+static void test_jacobian(void)
+{
+    g_autoptr(GRand) shape = g_rand_new_with_seed(3);
+
+    for (int i = 0; i < N_ARRAYS / 3; i++) {
+        g_autoptr(SxGraph) graph = sx_graph_new();
+        Grower grower = {graph, shape, .n_units = 1 + i % 12};
+        SxNode nodes[MAX_UNITS], one = sx_graph_constant(graph, 1);
+
+        for (; grower.unit < grower.n_units; grower.unit++) {
+            SxNode sum = grow(&grower, i % 4);
+
+            for (int k = 0; k < grower.n_units; k++)
+                sum = sx_graph_binary(graph, k % 3 ? SX_OP_ADD : SX_OP_SUB, sum, grow(&grower, 1));
+            sum = sx_graph_binary(graph, SX_OP_ADD, one, sx_graph_unary(graph, SX_OP_EXP, sum));
+            nodes[grower.unit] = sx_graph_binary(graph, SX_OP_DIV, grow(&grower, 2), sum);
+        }
+        compare_jacobian(graph, nodes, grower.n_units);
+    }
+}
+
+/* One machine meets exponents of every sort in turn, and bases inside and outside its tables. */
+static void test_steady_powers(void)
+{
+    static const double exponents[] = {0, 1.3, -8, 15.9, 4, 2.5, -0.01, 40.5, -9.7, 1.3, NAN};
+    static const double special[] = {1, 0, -2, 1e-300, 1e300, INFINITY, NAN};
+    g_autoptr(GRand) random = g_rand_new_with_seed(4);
+    g_autoptr(SxGraph) graph = sx_graph_new();
+    SxNode power = sx_graph_binary(graph, SX_OP_POW, sx_graph_input(graph, SX_INPUT_STATE, 0),
+                                   sx_graph_input(graph, SX_INPUT_PARAMETER, 0));
+    g_autoptr(SxTape) tape = sx_tape_new(graph, &power, 1);
+
+    sx_tape_schedule(tape, false);
+    g_assert_cmpuint(tape->schedule.program->code, ==, SX_CODE_RAISE);
+
+    g_autoptr(SxMachine) machine = sx_machine_new(tape);
+    for (size_t i = 0; i < G_N_ELEMENTS(exponents); i++) {
+        sx_machine_set_parameters(machine, &exponents[i]);
+        for (size_t k = 0; k < 5000; k++) {
+            double x =
+                k < G_N_ELEMENTS(special) ? special[k] : exp2(g_rand_double_range(random, -36, 36));
+            double expected = pow(x, exponents[i]), actual;
+
+            sx_machine_evaluate(machine, 0, &x, &actual);
+            if (isfinite(expected))
+                sx_assert_near(actual, expected, x == 1 ? 0 : 1.5e-15 * fabs(expected));
+            else
+                g_assert_false(isfinite(actual));
+        }
+    }
+}
+
 /* x, y → y, x + y + feed, watching x − 100. */
 static void test_loop(void)
 {
@@ -146,6 +219,8 @@ int main(int argc, char **argv)
     sx_test_init(&argc, &argv);
     g_test_add_func("/schedule/random-arrays", test_random_arrays);
     g_test_add_func("/schedule/every-operation", test_every_operation);
+    g_test_add_func("/schedule/steady-powers", test_steady_powers);
+    g_test_add_func("/schedule/jacobian", test_jacobian);
     g_test_add_func("/schedule/loop", test_loop);
     return g_test_run();
 }

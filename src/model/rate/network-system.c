@@ -2,6 +2,7 @@
 #include "model/rate/network-private.h"
 
 #include "base/random.h"
+#include "base/vectors.h"
 #include "expr/jumps.h"
 
 static void allocate(SxNetworkSystem *self)
@@ -15,7 +16,7 @@ static void allocate(SxNetworkSystem *self)
         self->machines[pass] = sx_machine_new(network->tapes[pass]);
     self->jumps = network->jumps ? sx_machine_new(network->jumps) : NULL;
     self->weights = g_new0(SxWeights *, shape->n_connections + 1);
-    self->storage = g_new0(double, (SX_UNIT_PROFILES + n_made + 1) * n + 2 * n_parameters);
+    self->storage = sx_vector_new((SX_UNIT_PROFILES + n_made + 1) * n + 2 * n_parameters);
     self->silence = self->storage + (SX_UNIT_PROFILES + n_made) * n;
     self->present = self->silence + n;
     self->upcoming = self->present + n_parameters;
@@ -54,7 +55,7 @@ void sx_network_unbind(SxSystem *system)
     g_free(self->weights);
     g_free(self->profiles);
     g_free(self->columns);
-    g_clear_pointer(&self->storage, g_free);
+    g_clear_pointer(&self->storage, g_aligned_free);
 }
 
 static bool make_weights(SxNetworkSystem *self, size_t connection, GError **error)

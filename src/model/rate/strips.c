@@ -14,8 +14,7 @@
 
 /* A product is made in tiles of two rows by this many columns, which stay in registers. */
 enum {
-    TILE = 16,
-    ALIGNMENT = 64
+    TILE = 16
 };
 
 typedef struct {
@@ -25,7 +24,7 @@ typedef struct {
 
     /* A frequency has two rows, or two columns: its real and its imaginary part. */
     double *forward, *inverse;
-    double *blocks; /* for each frequency, a row for each place that a weight comes from */
+    double *diagonals; /* of the blocks, each of which has one weight all along a diagonal */
     double *strips, *spectrum, *parts;
 } Strips;
 
@@ -43,17 +42,18 @@ static inline void store(double *to, const double *from)
         to[c] = from[c];
 }
 
-/* product = a·b, for an even number of rows and whole tiles of columns. */
+/* product = a·b, for an even number of rows and whole tiles of columns. The rows of b lie `pitch`
+ * apart. */
 SX_CLONED static void multiply(double *restrict product, const double *a, const double *b,
-                               size_t rows, size_t inner, size_t columns)
+                               ptrdiff_t pitch, size_t rows, size_t inner, size_t columns)
 {
     for (size_t i = 0; i < rows; i += 2) {
         for (size_t j = 0; j < columns; j += TILE) {
             double upper[TILE] = {0}, lower[TILE] = {0};
 
             for (size_t k = 0; k < inner; k++) {
-                add_scaled(upper, a[i * inner + k], b + k * columns + j);
-                add_scaled(lower, a[(i + 1) * inner + k], b + k * columns + j);
+                add_scaled(upper, a[i * inner + k], b + (ptrdiff_t)k * pitch + j);
+                add_scaled(lower, a[(i + 1) * inner + k], b + (ptrdiff_t)k * pitch + j);
             }
             store(product + i * columns + j, upper);
             store(product + (i + 1) * columns + j, lower);
@@ -81,14 +81,18 @@ static void apply(SxWeights *weights, double t, const double *in, double *out)
     sx_vector_shift(n, self->strips, in, -in[0]);
     memset(self->strips + n, 0, (self->n_strips * width - n) * sizeof(double));
 
-    multiply(self->spectrum, self->forward, self->strips, rows, self->n_strips, width);
+    multiply(self->spectrum, self->forward, self->strips, (ptrdiff_t)width, rows, self->n_strips,
+             width);
     for (size_t row = 0; row < rows; row += 2) {
         double *frequency = self->spectrum + row * width;
 
-        multiply(self->parts, frequency, self->blocks + row * width * width, 2, width, 2 * width);
+        for (size_t part = 0; part < 2; part++)
+            multiply(self->parts + 2 * part * width, frequency,
+                     self->diagonals + (2 * (row + part) + 1) * width, -1, 2, width, width);
         gather(frequency, self->parts, width);
     }
-    multiply(self->strips, self->inverse, self->spectrum, self->n_strips, rows, width);
+    multiply(self->strips, self->inverse, self->spectrum, (ptrdiff_t)width, self->n_strips, rows,
+             width);
     sx_vector_shift(n, out, self->strips, self->total * in[0]);
 }
 
@@ -98,16 +102,11 @@ static void free_strips(SxWeights *weights)
 
     g_aligned_free(self->forward);
     g_aligned_free(self->inverse);
-    g_aligned_free(self->blocks);
+    g_aligned_free(self->diagonals);
     g_aligned_free(self->strips);
     g_aligned_free(self->spectrum);
     g_aligned_free(self->parts);
     g_free(self);
-}
-
-static double *new_matrix(size_t rows, size_t columns)
-{
-    return g_aligned_alloc(rows * columns, sizeof(double), ALIGNMENT);
 }
 
 static void fill_transforms(Strips *self)
@@ -130,22 +129,16 @@ static void fill_transforms(Strips *self)
 }
 
 /* Each diagonal of a block is the transform of the weights at one offset within the strips. */
-static void fill_blocks(Strips *self, const double *kernel)
+static void fill_diagonals(Strips *self, const double *kernel)
 {
     size_t width = self->width, count = self->n_strips, length = count * width;
     size_t rows = 2 * self->n_frequencies;
     g_autofree double *offsets = g_new(double, 2 * length);
-    g_autofree double *diagonals = g_new(double, 2 * rows * width);
 
     for (size_t strip = 0; strip < count; strip++)
         for (size_t j = 0; j < 2 * width; j++)
             offsets[2 * strip * width + j] = kernel[(length + strip * width + j - width) % length];
-    multiply(diagonals, self->forward, offsets, rows, count, 2 * width);
-
-    for (size_t row = 0; row < rows; row++)
-        for (size_t from = 0; from < width; from++)
-            memcpy(self->blocks + ((row / 2 * width + from) * 2 + row % 2) * width,
-                   diagonals + (2 * row + 1) * width - from, width * sizeof(double));
+    multiply(self->diagonals, self->forward, offsets, 2 * (ptrdiff_t)width, rows, count, 2 * width);
 }
 
 static size_t choose_width(size_t length)
@@ -171,16 +164,16 @@ SxWeights *sx_weights_new_strips(const double *kernel, size_t length, size_t siz
         .width = width,
         .n_strips = count,
         .n_frequencies = rows / 2,
-        .forward = new_matrix(rows, count),
-        .inverse = new_matrix(count, rows),
-        .blocks = new_matrix(rows * width, width),
-        .strips = new_matrix(count, width),
-        .spectrum = new_matrix(rows, width),
-        .parts = new_matrix(4, width),
+        .forward = sx_vector_new(rows * count),
+        .inverse = sx_vector_new(count * rows),
+        .diagonals = sx_vector_new(rows * 2 * width),
+        .strips = sx_vector_new(count * width),
+        .spectrum = sx_vector_new(rows * width),
+        .parts = sx_vector_new(4 * width),
     };
     for (size_t d = 0; d < size; d++)
         self->total += kernel[d];
     fill_transforms(self);
-    fill_blocks(self, kernel);
+    fill_diagonals(self, kernel);
     return &self->weights;
 }

@@ -106,6 +106,7 @@ typedef struct {
     SxWeights weights;
     double *left, *right;
     size_t rank;
+    double *amounts; /* of each vector on the left */
 } Factors;
 
 static void apply_dense(SxWeights *weights, double t, const double *in, double *out)
@@ -121,9 +122,9 @@ static void apply_low_rank(SxWeights *weights, double t, const double *in, doubl
     const Factors *self = (Factors *)weights;
     size_t n = weights->size;
 
-    memset(out, 0, n * sizeof *out);
     for (size_t k = 0; k < self->rank; k++)
-        sx_vector_add(n, out, sx_vector_dot(n, self->right + k * n, in), self->left + k * n);
+        self->amounts[k] = sx_vector_dot(n, self->right + k * n, in);
+    sx_vector_blend(n, out, NULL, self->rank, self->amounts, self->left);
 }
 
 static void free_factors(SxWeights *weights)
@@ -132,6 +133,7 @@ static void free_factors(SxWeights *weights)
 
     g_free(self->left);
     g_free(self->right);
+    g_free(self->amounts);
     g_free(self);
 }
 
@@ -146,5 +148,6 @@ SxWeights *sx_weights_new_low_rank(double *left, double *right, size_t rank, siz
 {
     static const SxWeightsForm form = {apply_low_rank, free_factors};
 
-    return g_memdup2(&(Factors){{&form, size}, left, right, rank}, sizeof(Factors));
+    return g_memdup2(&(Factors){{&form, size}, left, right, rank, g_new(double, rank)},
+                     sizeof(Factors));
 }

@@ -17,6 +17,12 @@ static inline double sx_vector_length(size_t n, const double *a)
     return sqrt(sx_vector_dot(n, a, a));
 }
 
+static inline void sx_vector_scale(size_t n, double *a, double factor)
+{
+    for (size_t i = 0; i < n; i++)
+        a[i] *= factor;
+}
+
 double sx_vector_distance(size_t n, const double *a, const double *b);
 bool sx_vector_is_finite(size_t n, const double *a);
 

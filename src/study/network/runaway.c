@@ -9,6 +9,9 @@
 
 static const double MAGNIFIED = 1e9, SURELY_SHRUNK = 1e-3, SURELY_GROWN = 1e12;
 
+/* The tolerance of a second opinion. */
+static const double ROUGHLY = 1e-5;
+
 /* The peaks of the thirds of a trial. The first is left for transients. */
 typedef struct {
     size_t n;
@@ -26,8 +29,9 @@ static bool note_peak(void *data, double t, const double *state, const double *a
     return self->last > SURELY_SHRUNK * self->start && self->last < SURELY_GROWN * self->start;
 }
 
+/* Whether it shrinks by less than the share `doubt`. */
 static bool persists(SxSystem *system, const SxRunSettings *trial, const double *state,
-                     GCancellable *cancellable)
+                     double doubt, GCancellable *cancellable)
 {
     size_t n = system->model->n_state;
     double peak = sx_vector_peak(n, state);
@@ -41,7 +45,7 @@ static bool persists(SxSystem *system, const SxRunSettings *trial, const double 
     SxOutcome outcome = sx_solve(system, trial, system->trial, large,
                                  &(SxObserver){.row = note_peak, .data = &thirds}, cancellable);
     if (outcome.status == SX_RUN_FINISHED)
-        return thirds.peaks[2] >= (1 - 1e-9) * thirds.peaks[1];
+        return thirds.peaks[2] >= (1 - doubt) * thirds.peaks[1];
     return outcome.status == SX_RUN_DIVERGED || thirds.last >= SURELY_GROWN * thirds.start;
 }
 
@@ -53,15 +57,15 @@ const char *sx_network_diagnose(SxSystem *system, const SxRunSettings *settings,
     trial.t_start = settings->t_end;
     trial.t_end = 2 * settings->t_end - settings->t_start;
     trial.frozen = trial.noiseless = true;
-    if (!(trial.t_end > trial.t_start) || !persists(system, &trial, state, cancellable))
+    if (!(trial.t_end > trial.t_start) || !persists(system, &trial, state, 1e-9, cancellable))
         return NULL;
 
     /* A fixed step that is too long also makes things grow. */
     bool fixed = sx_method_is_fixed(trial.method);
-    trial.method = SX_METHOD_RK4;
-    trial.dt /= 8;
-    if (fixed && sx_run_settings_check(&trial, NULL) &&
-        !persists(system, &trial, state, cancellable))
+    trial.method = SX_METHOD_ADAPTIVE;
+    trial.relative = ROUGHLY;
+    trial.absolute = ROUGHLY * MAGNIFIED;
+    if (fixed && !persists(system, &trial, state, 100 * ROUGHLY, cancellable))
         return _("The computation is unstable, though the network is not. Shorten the step dt.");
     return _("The network is unstable: its activity diverges. Weaken its recurrent weights.");
 }

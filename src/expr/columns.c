@@ -1,0 +1,115 @@
+/* Evaluating a machine at many points, an instruction at a time.
+ *
+ * The state is read from the caller's own columns, and whatever else is given from the machine's
+ * registers. Only the temporaries need room, for a batch of points that stays in the nearest cache.
+ */
+#include "expr/kernel.h"
+
+enum {
+    BATCH = 256
+};
+
+struct SxColumns {
+    const SxKernel *kernel;
+    SxOperand *operands; /* by register */
+    double *temporaries; /* BATCH for each */
+    double *few;         /* SX_WIDEST for each variable, where the caller has fewer points */
+};
+
+static SxColumns *columns_new(const SxMachine *machine)
+{
+    const SxTape *tape = machine->tape;
+    SxColumns *self = g_new(SxColumns, 1);
+
+    *self = (SxColumns){
+        sx_kernel_get(0),
+        g_new(SxOperand, tape->n_registers),
+        sx_vector_new((tape->n_registers - tape->n_kept) * BATCH),
+        sx_vector_new((size_t)tape->inputs[SX_INPUT_STATE].count * SX_WIDEST),
+    };
+    for (size_t i = 0; i < tape->n_registers; i++)
+        self->operands[i] = i < tape->n_kept
+                                ? (SxOperand){machine->registers + i, false}
+                                : (SxOperand){self->temporaries + (i - tape->n_kept) * BATCH, true};
+    return self;
+}
+
+void sx_columns_free(SxColumns *self)
+{
+    if (!self)
+        return;
+    g_free(self->operands);
+    g_aligned_free(self->temporaries);
+    g_aligned_free(self->few);
+    g_free(self);
+}
+
+/* Evaluates `count` points from `first` on: whole vectors, or less than one. False if an output is
+ * not finite. */
+static bool run_batch(SxMachine *machine, size_t first, size_t count, const double *const *state,
+                      double *const *outputs)
+{
+    const SxTape *tape = machine->tape;
+    SxColumns *self = machine->columns;
+    SxInputs inputs = tape->inputs[SX_INPUT_STATE];
+    bool finite = true;
+
+    for (size_t i = 0; i < inputs.count; i++) {
+        const double *column = state[inputs.indices[i]] + first;
+
+        if (count < SX_WIDEST)
+            column = memcpy(self->few + i * SX_WIDEST, column, count * sizeof(double));
+        self->operands[inputs.first + i] = (SxOperand){column, true};
+    }
+    self->kernel->run_columns(tape, machine->seed, self->operands, count);
+    for (size_t j = 0; j < tape->n_outputs; j++)
+        finite &=
+            self->kernel->deliver(self->operands[tape->outputs[j]], count, outputs[j] + first);
+    return finite;
+}
+
+/* Looks for limits at the points where an output is not finite. */
+static void revisit(SxMachine *machine, double t, size_t count, const double *const *state,
+                    double *const *outputs)
+{
+    const SxTape *tape = machine->tape;
+    SxInputs inputs = tape->inputs[SX_INPUT_STATE];
+    g_autofree double *values = g_new(double, tape->n_outputs);
+    g_autofree double *point =
+        g_new(double, inputs.count ? inputs.indices[inputs.count - 1] + 1 : 1);
+
+    for (size_t k = 0; k < count; k++) {
+        bool finite = true;
+
+        for (size_t j = 0; j < tape->n_outputs; j++)
+            finite &= isfinite(outputs[j][k]);
+        if (finite)
+            continue;
+        for (size_t i = 0; i < inputs.count; i++)
+            point[inputs.indices[i]] = state[inputs.indices[i]][k];
+        sx_machine_evaluate(machine, t, point, values);
+        for (size_t j = 0; j < tape->n_outputs; j++)
+            outputs[j][k] = values[j];
+    }
+}
+
+void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
+                              const double *const *state, double *const *outputs)
+{
+    SxInputs time = machine->tape->inputs[SX_INPUT_TIME];
+    size_t whole = count / SX_WIDEST * SX_WIDEST;
+    bool finite = true;
+
+    if (!machine->columns)
+        machine->columns = columns_new(machine);
+    if (time.count)
+        machine->registers[time.first] = t;
+    sx_machine_prepare(machine);
+
+    for (size_t first = 0; first < whole; first += BATCH)
+        finite &= run_batch(machine, first, MIN(whole - first, BATCH), state, outputs);
+    if (whole < count)
+        finite &= run_batch(machine, whole, count - whole, state, outputs);
+    if (!finite)
+        revisit(machine, t, count, state, outputs);
+}
