@@ -6,7 +6,7 @@
 #include "expr/kernel.h"
 
 enum {
-    BATCH = 256
+    BATCH = 264 /* not a power of two, or the temporaries would share places in the cache */
 };
 
 struct SxColumns {

@@ -53,6 +53,7 @@ struct SxAdaptive {
     SxStiff *stiff; /* made when needed */
     bool too_large; /* for the stiff method */
     bool jumpy;     /* the rates may jump with the state */
+    double longest; /* step, unless the model has delays */
     double *probe;  /* tends to the fastest eigenvector */
 
     Mode mode;
@@ -107,6 +108,7 @@ static SxAdaptive *adaptive_new(SxRun *run)
     self->run = run;
     self->probe = g_new(double, run->n);
     self->jumpy = !run->equations || sx_program_tape(run->model, SX_PROGRAM_STATE_JUMPS);
+    self->longest = sx_adaptive_longest_step(run);
     self->explicit = sx_explicit_new(run, &self->pace, self->jumpy);
     sx_adaptive_forget(self);
     return self;
@@ -390,7 +392,7 @@ static bool step(SxRun *run, double limit)
         return slide(self, limit);
 
     self->restart |= run->broken;
-    if (!step_somehow(self, limit, sx_adaptive_longest_step(run)))
+    if (!step_somehow(self, limit, run->past ? sx_adaptive_longest_step(run) : self->longest))
         return false;
     while (strode_over_jump(run)) {
         self->restart = true;

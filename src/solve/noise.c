@@ -1,11 +1,14 @@
 /* The noise of a step is a pure function of the trial's key and the step's number.
  *
- * Those two seed a SplitMix64 generator, and each draw takes one word of that. */
+ * The key seeds a SplitMix64 generator, and each draw takes one word of that. A step can go
+ * straight to its own, since the generator only counts. */
 #include "solve/run.h"
+
+#define INCREMENT 0x9e3779b97f4a7c15
 
 static uint64_t next_bits(uint64_t *counter)
 {
-    return sx_random_mix(*counter += 0x9e3779b97f4a7c15);
+    return sx_random_mix(*counter += INCREMENT);
 }
 
 static double next_uniform(uint64_t *counter)
@@ -22,7 +25,7 @@ G_ALWAYS_INLINE static inline void draw(const SxRun *run, uint64_t key, size_t r
                                         double *normals, double *uniforms)
 {
     uint64_t step = run->direction > 0 ? run->first_step + row : run->first_step - row - 1;
-    uint64_t counter = sx_random_mix(key + step);
+    uint64_t counter = key + step * (run->n_normals + run->n_uniforms) * INCREMENT;
 
     for (size_t i = 0; i < run->n_normals; i++)
         normals[i * stride] = sx_ziggurat_draw(run->ziggurat, next_bits(&counter));

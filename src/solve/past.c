@@ -184,7 +184,7 @@ static double read_history(SxRun *run, size_t delay, double then)
 }
 
 /* A delayed variable at a time that has been recorded. Where it jumps there, `side` decides. */
-static inline double look_back(SxRun *run, size_t delay, double then, double side)
+G_ALWAYS_INLINE static inline double look_back(SxRun *run, size_t delay, double then, double side)
 {
     SxPast *past = run->past;
     Reader *reader = &past->readers[delay];
@@ -198,7 +198,7 @@ static inline double look_back(SxRun *run, size_t delay, double then, double sid
     double u = (then - segment[START]) * segment[PER_TIME];
     if (past->discrete)
         return u < 0.5 ? c[0] : c[1];
-    return c[0] + u * (c[1] - c[0]) + u * (1 - u) * ((1 - u) * c[2] - u * c[3]);
+    return (c[0] + u * (c[1] - c[0])) + u * (1 - u) * (c[2] - u * (c[2] + c[3]));
 }
 
 static void evaluate_lags(SxRun *run, double t, const double *state)

@@ -5,10 +5,6 @@
 
 #define DEFAULT_RELATIVE 1e-7
 #define DEFAULT_ABSOLUTE 1e-10
-
-/* Holding the noise through a row errs by far more than this. */
-#define NOISY_RELATIVE 1e-5
-
 #define FINEST_RELATIVE 1e-14
 
 /* A state this large is no longer moderate: if the equations fail there, it has diverged. */
@@ -20,8 +16,6 @@
 
 /* And for a rate that would change its variable by this share of its size in one step. */
 #define RUNAWAY 0.5
-
-#define TINY 1e-280
 
 enum {
     /* Jumps that lie within rounding of one time are passed together, up to this many. */
@@ -84,14 +78,13 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
         .stages = sx_vector_new(4 * model->n_state),
         .aux = g_new0(double, model->n_aux + 1),
     };
+    run->settings.relative =
+        settings->relative > 0 ? fmax(settings->relative, FINEST_RELATIVE) : DEFAULT_RELATIVE;
+    run->settings.absolute = settings->absolute > 0 ? settings->absolute : DEFAULT_ABSOLUTE;
     if (!settings->noiseless) {
         run->n_normals = equations ? equations->n_normals : model->n_draws;
         run->n_uniforms = equations ? equations->n_uniforms : 0;
     }
-    run->settings.relative = settings->relative > 0 ? fmax(settings->relative, FINEST_RELATIVE)
-                             : run->n_normals       ? NOISY_RELATIVE
-                                                    : DEFAULT_RELATIVE;
-    run->settings.absolute = settings->absolute > 0 ? settings->absolute : DEFAULT_ABSOLUTE;
     run->normals = g_new0(double, run->n_normals);
     run->ziggurat = run->n_normals ? sx_ziggurat_new() : NULL;
     run->uniforms = g_new0(double, run->n_uniforms);
@@ -216,11 +209,6 @@ void sx_run_jacobian(SxRun *run, double t, const double *state, double *jacobian
 const double *sx_run_jacobian_entries(SxRun *run, double t, const double *state)
 {
     return sx_machines_jacobian_entries(&run->machines, sx_run_shown_time(run, t), state);
-}
-
-void sx_flush_tiny(double *values, size_t count)
-{
-    sx_vector_flush(count, values, TINY);
 }
 
 bool sx_run_end(SxRun *run, SxRunStatus status, size_t variable)

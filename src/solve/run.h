@@ -177,7 +177,16 @@ static inline size_t sx_run_find_failure(const SxRun *run, const double *state)
 }
 
 /* Sets to zero what is about to become subnormal, and so slow to compute with. */
-void sx_flush_tiny(double *values, size_t count);
+static inline void sx_flush_tiny(double *values, size_t count)
+{
+    const double tiny = 1e-280;
+
+    if (count >= SX_VECTOR_BLOCK)
+        sx_vector_flush(count, values, tiny);
+    for (size_t i = 0; count < SX_VECTOR_BLOCK && i < count; i++)
+        if (G_UNLIKELY(fabs(values[i]) < tiny))
+            values[i] = 0;
+}
 
 /* Ends the run at `t` and returns false. */
 bool sx_run_end(SxRun *run, SxRunStatus status, size_t variable);

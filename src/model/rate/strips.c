@@ -20,7 +20,8 @@ enum {
 typedef struct {
     SxWeights weights;
     size_t width, n_strips, n_frequencies;
-    double total; /* of the weights onto one unit */
+    size_t n_used; /* strips, an even number; any others only pad the ring, and hold zeros */
+    double total;  /* of the weights onto one unit */
 
     /* A frequency has two rows, or two columns: its real and its imaginary part. */
     double *forward, *inverse;
@@ -28,11 +29,17 @@ typedef struct {
     double *strips, *spectrum, *parts;
 } Strips;
 
-static inline void add_scaled(double *sum, double factor, const double *x)
+/* Each number of `x` is loaded once for both. */
+static inline void add_scaled(double *upper, double *lower, double above, double below,
+                              const double *x)
 {
 #pragma GCC unroll 16
-    for (size_t c = 0; c < TILE; c++)
-        sum[c] += factor * x[c];
+    for (size_t c = 0; c < TILE; c++) {
+        double value = x[c];
+
+        upper[c] += above * value;
+        lower[c] += below * value;
+    }
 }
 
 static inline void store(double *to, const double *from)
@@ -51,10 +58,10 @@ SX_CLONED static void multiply(double *restrict product, const double *a, const 
         for (size_t j = 0; j < columns; j += TILE) {
             double upper[TILE] = {0}, lower[TILE] = {0};
 
-            for (size_t k = 0; k < inner; k++) {
-                add_scaled(upper, a[i * inner + k], b + (ptrdiff_t)k * pitch + j);
-                add_scaled(lower, a[(i + 1) * inner + k], b + (ptrdiff_t)k * pitch + j);
-            }
+#pragma GCC unroll 2
+            for (size_t k = 0; k < inner; k++)
+                add_scaled(upper, lower, a[i * inner + k], a[(i + 1) * inner + k],
+                           b + (ptrdiff_t)k * pitch + j);
             store(product + i * columns + j, upper);
             store(product + (i + 1) * columns + j, lower);
         }
@@ -79,9 +86,9 @@ static void apply(SxWeights *weights, double t, const double *in, double *out)
 
     /* With one unit's value taken from all, activity that is uniform stays exactly so. */
     sx_vector_shift(n, self->strips, in, -in[0]);
-    memset(self->strips + n, 0, (self->n_strips * width - n) * sizeof(double));
+    memset(self->strips + n, 0, (self->n_used * width - n) * sizeof(double));
 
-    multiply(self->spectrum, self->forward, self->strips, (ptrdiff_t)width, rows, self->n_strips,
+    multiply(self->spectrum, self->forward, self->strips, (ptrdiff_t)width, rows, self->n_used,
              width);
     for (size_t row = 0; row < rows; row += 2) {
         double *frequency = self->spectrum + row * width;
@@ -91,7 +98,7 @@ static void apply(SxWeights *weights, double t, const double *in, double *out)
                      self->diagonals + (2 * (row + part) + 1) * width, -1, 2, width, width);
         gather(frequency, self->parts, width);
     }
-    multiply(self->strips, self->inverse, self->spectrum, (ptrdiff_t)width, self->n_strips, rows,
+    multiply(self->strips, self->inverse, self->spectrum, (ptrdiff_t)width, self->n_used, rows,
              width);
     sx_vector_shift(n, out, self->strips, self->total * in[0]);
 }
@@ -163,6 +170,7 @@ SxWeights *sx_weights_new_strips(const double *kernel, size_t length, size_t siz
         .weights = {&form, size},
         .width = width,
         .n_strips = count,
+        .n_used = (size + 2 * width - 1) / (2 * width) * 2,
         .n_frequencies = rows / 2,
         .forward = sx_vector_new(rows * count),
         .inverse = sx_vector_new(count * rows),
@@ -175,5 +183,8 @@ SxWeights *sx_weights_new_strips(const double *kernel, size_t length, size_t siz
         self->total += kernel[d];
     fill_transforms(self);
     fill_diagonals(self, kernel);
+    for (size_t row = 1; row < rows; row++)
+        memmove(self->forward + row * self->n_used, self->forward + row * count,
+                self->n_used * sizeof(double));
     return &self->weights;
 }
