@@ -27,7 +27,7 @@ support_dep = declare_dependency(
 
 # Each is FOLDER/test-NAME.c.
 suites = {
-  'base': ['value'],
+  'base': ['value', 'ziggurat'],
   'cli': ['cli'],
   'document': ['arrange', 'document'],
   'expr': ['evaluate', 'schedule'],
@@ -35,7 +35,7 @@ suites = {
   'lessons': ['classics', 'memory', 'networks', 'small', 'spiking'],
   'model': ['patterns', 'rate-network', 'reader', 'spiking', 'xppaut'],
   'plot': ['memory-marks', 'network-marks', 'plot', 'spiking-marks', 'stage'],
-  'solve': ['band', 'ensemble', 'solve'],
+  'solve': ['band', 'ensemble', 'solve', 'tableau'],
   'study': ['continuation', 'cycle', 'equilibria', 'general', 'large-equilibria', 'portrait', 'sweep'],
 }
 foreach suite, names : suites

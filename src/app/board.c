@@ -10,7 +10,7 @@
 #define DEFAULT_PASS_SECONDS 6
 
 /* How long a frame waits for the dominant panel. */
-#define PATIENCE_MICROSECONDS 11000
+#define PATIENCE_MICROSECONDS 20000
 
 struct _SxBoard {
     GtkWidget parent;

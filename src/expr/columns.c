@@ -13,7 +13,7 @@ struct SxColumns {
     const SxKernel *kernel;
     SxOperand *operands; /* by register */
     double *temporaries; /* BATCH for each */
-    double *few;         /* SX_WIDEST for each variable, where the caller has fewer points */
+    double *copies;      /* likewise for each variable, where its column ends within a vector */
 };
 
 static SxColumns *columns_new(const SxMachine *machine)
@@ -25,7 +25,7 @@ static SxColumns *columns_new(const SxMachine *machine)
         sx_kernel_get(0),
         g_new(SxOperand, tape->n_registers),
         sx_vector_new((tape->n_registers - tape->n_kept) * BATCH),
-        sx_vector_new((size_t)tape->inputs[SX_INPUT_STATE].count * SX_WIDEST),
+        sx_vector_new((size_t)tape->inputs[SX_INPUT_STATE].count * BATCH),
     };
     for (size_t i = 0; i < tape->n_registers; i++)
         self->operands[i] = i < tape->n_kept
@@ -40,12 +40,11 @@ void sx_columns_free(SxColumns *self)
         return;
     g_free(self->operands);
     g_aligned_free(self->temporaries);
-    g_aligned_free(self->few);
+    g_aligned_free(self->copies);
     g_free(self);
 }
 
-/* Evaluates `count` points from `first` on: whole vectors, or less than one. False if an output is
- * not finite. */
+/* Evaluates `count` points from `first` on. False if an output is not finite. */
 static bool run_batch(SxMachine *machine, size_t first, size_t count, const double *const *state,
                       double *const *outputs)
 {
@@ -57,8 +56,8 @@ static bool run_batch(SxMachine *machine, size_t first, size_t count, const doub
     for (size_t i = 0; i < inputs.count; i++) {
         const double *column = state[inputs.indices[i]] + first;
 
-        if (count < SX_WIDEST)
-            column = memcpy(self->few + i * SX_WIDEST, column, count * sizeof(double));
+        if (count % SX_WIDEST)
+            column = memcpy(self->copies + i * BATCH, column, count * sizeof(double));
         self->operands[inputs.first + i] = (SxOperand){column, true};
     }
     self->kernel->run_columns(tape, machine->seed, self->operands, count);
@@ -97,7 +96,6 @@ void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
                               const double *const *state, double *const *outputs)
 {
     SxInputs time = machine->tape->inputs[SX_INPUT_TIME];
-    size_t whole = count / SX_WIDEST * SX_WIDEST;
     bool finite = true;
 
     if (!machine->columns)
@@ -106,10 +104,8 @@ void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
         machine->registers[time.first] = t;
     sx_machine_prepare(machine);
 
-    for (size_t first = 0; first < whole; first += BATCH)
-        finite &= run_batch(machine, first, MIN(whole - first, BATCH), state, outputs);
-    if (whole < count)
-        finite &= run_batch(machine, whole, count - whole, state, outputs);
+    for (size_t first = 0; first < count; first += BATCH)
+        finite &= run_batch(machine, first, MIN(count - first, BATCH), state, outputs);
     if (!finite)
         revisit(machine, t, count, state, outputs);
 }

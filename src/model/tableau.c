@@ -8,6 +8,28 @@ const SxTableau sx_classical_tableau = {
     {{0}, {0.5}, {0, 0.5}, {0, 0, 1}, {1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6}},
 };
 
+/* Cash and Karp (1990), with a stage added at the result. The term is the one without the sixth
+ * stage that meets the conditions of order 4. */
+const SxTableau sx_gentle_tableau = {
+    .n_stages = 7,
+    .times = {0, 1.0 / 5, 3.0 / 10, 3.0 / 5, 1, 7.0 / 8, 1},
+    .inner =
+        {
+            {0},
+            {1.0 / 5},
+            {3.0 / 40, 9.0 / 40},
+            {3.0 / 10, -9.0 / 10, 6.0 / 5},
+            {-11.0 / 54, 5.0 / 2, -70.0 / 27, 35.0 / 27},
+            {1631.0 / 55296, 175.0 / 512, 575.0 / 13824, 44275.0 / 110592, 253.0 / 4096},
+            {37.0 / 378, 0, 250.0 / 621, 125.0 / 594, 0, 512.0 / 1771},
+        },
+    .order = 5,
+    .error = {-277.0 / 64512, 0, 6925.0 / 370944, -6925.0 / 202752, -277.0 / 14336, 277.0 / 7084},
+    .n_all_stages = 7,
+    .n_terms = 1,
+    .terms = {{-25.0 / 18, 0, 250.0 / 63, -125.0 / 36, -45.0 / 28, 0, 5.0 / 2}},
+};
+
 /* Dormand and Prince (1980), with the continuous extension of Shampine (1986). */
 const SxTableau sx_fifth_tableau = {
     .n_stages = 7,

@@ -29,6 +29,10 @@ typedef struct {
 
 extern const SxTableau sx_euler_tableau, sx_classical_tableau, sx_fifth_tableau, sx_eighth_tableau;
 
+/* Also of the fifth order, and less accurate. But its weights are small, and none in the result is
+ * negative, so a jump in the rates seldom throws a variable back across its threshold. */
+extern const SxTableau sx_gentle_tableau;
+
 /* The weights that give the state at the end of the step. */
 static inline const double *sx_tableau_result(const SxTableau *tableau)
 {

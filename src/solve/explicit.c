@@ -1,4 +1,4 @@
-/* Explicit steps that meet a tolerance, by one of Dormand and Prince's pairs.
+/* Explicit steps that meet a tolerance, by an embedded pair of Runge–Kutta methods.
  *
  * Every later stage, and each estimate of the error, is a weighted sum of the rates. A variable's
  * sums lie side by side, and a new rate is added to them all at once. So vector instructions help
@@ -54,8 +54,10 @@ struct SxExplicit {
 /* Long steps are the point of a high order, so it is not for runs that must keep theirs short. */
 static const SxTableau *choose_tableau(const SxRun *run, bool jumpy)
 {
-    bool hemmed = jumpy || run->lockstep || run->past || run->settings.every_step;
+    bool hemmed = run->lockstep || run->past || run->settings.every_step;
 
+    if (jumpy)
+        return &sx_gentle_tableau;
     return run->settings.relative <= TIGHT && !hemmed ? &sx_eighth_tableau : &sx_fifth_tableau;
 }
 
@@ -165,7 +167,7 @@ static double measure_error(const SxExplicit *self)
         double strictness =
             fabs(self->length) / (settings->absolute + settings->relative * fabs(self->end[i]));
 
-        if (!isfinite(self->end[i] + sums[ERROR]))
+        if (!isfinite(self->end[i] + sums[ERROR])) /* every rate has entered, if only times 0 */
             return INFINITY;
         error = MAX(error, fabs(sums[ERROR]) * strictness);
         rough = MAX(rough, fabs(sums[self->tableau->n_stages]) * strictness);

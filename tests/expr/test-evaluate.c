@@ -209,6 +209,8 @@ static void test_elementary_functions(void)
 
         assert_agree(sx_op_apply(SX_OP_SIN, x, 0), sin(x), few_bits);
         assert_agree(sx_op_apply(SX_OP_COS, x, 0), cos(x), few_bits);
+        assert_agree(sx_op_apply(SX_OP_TAN, x, 0), tan(x), 2 * few_bits);
+        assert_agree(sx_op_apply(SX_OP_SINH, x, 0), sinh(x), 2 * few_bits);
         assert_agree(sx_op_apply(SX_OP_POW, x, exponent), pow(x, exponent), 3 * few_bits);
     }
     g_assert_cmpfloat(evaluate_text("sin(x)+cos(y)", G_PI_2, 0), ==, 2);

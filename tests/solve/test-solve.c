@@ -8,13 +8,13 @@ typedef struct {
     SxMethod method;
     double dt;
     double accuracy; /* on a problem of unit size and duration */
+    double relative;
 } Method;
 
 static const Method methods[] = {
-    {"euler", SX_METHOD_EULER, 1e-4, 1e-3},
-    {"rk4", SX_METHOD_RK4, 0.01, 1e-8},
-    {"adaptive", SX_METHOD_ADAPTIVE, 0.01, 1e-6},
-    {"stiff", SX_METHOD_STIFF, 0.01, 1e-5},
+    {"euler", SX_METHOD_EULER, 1e-4, 1e-3},           {"rk4", SX_METHOD_RK4, 0.01, 1e-8},
+    {"adaptive", SX_METHOD_ADAPTIVE, 0.01, 1e-6},     {"stiff", SX_METHOD_STIFF, 0.01, 1e-5},
+    {"tight", SX_METHOD_ADAPTIVE, 0.01, 1e-8, 1e-10},
 };
 
 /* All that a run reported. */
@@ -88,7 +88,8 @@ static Trace run_with(const char *text, SxRunSettings settings)
 /* In `text`, a bar separates lines. */
 static Trace run(const char *text, const Method *method, double t_end)
 {
-    return run_with(text, (SxRunSettings){method->method, .t_end = t_end, .dt = method->dt});
+    return run_with(text, (SxRunSettings){method->method, .t_end = t_end, .dt = method->dt,
+                                          .relative = method->relative});
 }
 
 static void assert_ends(const char *text, const Method *method, double t_end, double expected,
@@ -247,6 +248,18 @@ static void test_delays(const void *data)
     assert_ends("x'=-delay(x,pi/2)|x(0)=cos(t)|init x=1|@ delay=2", method, 50, cos(50),
                 30 * accuracy);
 
+    /* Lags that vary, and one that is itself delayed. Each has the solution cos(t). */
+    assert_ends(
+        "x'=delay(x,1+x/2)-cos(t-1-cos(t)/2)-sin(t)+cos(t)-x|x(0)=cos(t)|init x=1|@ delay=2",
+        method, 5, cos(5), 10 * accuracy);
+    assert_ends("x'=delay(x,1+delay(x,1)/2)-cos(t-1-cos(t-1)/2)-sin(t)+cos(t)-x|x(0)=cos(t)|init "
+                "x=1|@ delay=2",
+                method, 5, cos(5), 10 * accuracy);
+
+    /* The lag shrinks far below where a run of steps began, and a comparison would hide a NaN. */
+    assert_ends("x'=if(delay(y,2*exp(-5*t))>-9)then(1)else(0)|y'=1|@ delay=2", method, 2, 2,
+                accuracy);
+
     g_auto(Trace) backward = run("x'=-delay(x,1)|@ delay=1", method, -1);
     g_assert_cmpint(backward.outcome.status, ==, SX_RUN_UNDEFINED);
 }
@@ -326,6 +339,20 @@ static void test_order(void)
 
         sx_assert_near(log2((coarse.state[0] - exact) / (fine.state[0] - exact)), i ? 4 : 1, 0.1);
     }
+}
+
+/* Cells that start on their threshold and are driven below it must stay there, though each would
+ * keep itself going if a step threw it back. */
+static void test_start_on_threshold(void)
+{
+    const char *text =
+        "table w % 51 -25 25 .2*exp(-(t/5)^2)-.05*exp(-(t/20)^2)|f[0..79]=heav(u[j])|"
+        "special z=conv(even,80,25,w,f0)|u[0..79]'=-u[j]-.15+z([j])|init u[35..45]=.8";
+    g_auto(Trace) adaptive = run(text, &methods[SX_METHOD_ADAPTIVE], 1);
+    g_auto(Trace) fine = run(text, &methods[SX_METHOD_EULER], 1);
+
+    for (size_t i = 0; i < fine.n; i++)
+        sx_assert_near(adaptive.state[i], fine.state[i], 0.01);
 }
 
 /* With an explicit method alone, each of these would stall. The values are SciPy's (Radau), and
@@ -502,6 +529,7 @@ int main(int argc, char **argv)
     add_for_methods("brief-inputs", test_brief_inputs, SX_METHOD_ADAPTIVE);
     add_for_methods("too-fast", test_too_fast, SX_METHOD_ADAPTIVE);
     g_test_add_func("/solve/order", test_order);
+    g_test_add_func("/solve/start-on-threshold", test_start_on_threshold);
     g_test_add_func("/solve/silent-noise", test_silent_noise);
     g_test_add_func("/solve/unstable-reset", test_unstable_reset);
     g_test_add_func("/solve/map", test_map);
