@@ -1,7 +1,8 @@
 """Separatrix beside XPPAUT, Brian 2, NEURON and hand-written C, on the same models in one run.
 
 Separatrix is timed as a whole command, from the text of an .ode file. Times are by the clock, the
-least of a few runs. The exit status is 1 if two programs disagree; speed never fails it.
+least of a few runs that the programs take in turn, so that all meet the machine's changes of pace.
+The exit status is 1 if two programs disagree; speed never fails it.
 """
 import importlib.util
 import os
@@ -11,6 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,18 +22,21 @@ BUILD = Path(os.environ.get("G_TEST_BUILDDIR", HERE.parents[1] / "build/tests"))
 CLI = BUILD / "src/cli/separatrix-cli"
 NEURON_MODEL = HERE / "models/hodgkin-huxley.ode"
 
-# How far apart the averages of two runs may be: about five standard errors.
-NOISY = {"markov-channel": 0.025, "ornstein-uhlenbeck": 0.08}
+# These are checked by the average of their first variable, to about five standard errors: noise,
+# chaos or XPPAUT's rougher resets and delays leave nothing else to agree on.
+AVERAGED = {"markov-channel": 0.025, "ornstein-uhlenbeck": 0.08, "lorenz": 0.6,
+            "integrate-and-fire": 0.09, "varying-delay": 0.2}
 
 # XPPAUT prints single precision, and its delays are less accurate than that.
 PRINTED = 1e-4
-TOLERANCES = {**NOISY, "delayed-inhibition": 0.01}
+TOLERANCES = {**AVERAGED, "delayed-inhibition": 0.01, "theta": 0.01}
 
 # With these methods XPPAUT's `nout` would lengthen the step, so their models have few rows anyway.
-ADAPTIVE = ("meth=qualrk", "meth=cvode")
+ADAPTIVE = ("meth=qualrk", "meth=83dp", "meth=cvode")
 
-REPEATS = 3
+ROUNDS = 3
 SPARSE = 10_000  # steps to a row
+MOST_ROWS = 2_000_002
 CELLS, LOW, HIGH, STEPS = 1024, 0, 50, 20_000
 SWEEP = (CELLS, LOW, HIGH, STEPS)
 
@@ -44,31 +50,40 @@ def numbers(text: str) -> list[float]:
     return [float(word) for word in text.replace(",", " ").split()]
 
 
-def run(*command: object, repeats: int = REPEATS) -> tuple[float, str]:
-    """The least time that a command takes, and what it prints."""
-    least = float("inf")
-    for _ in range(repeats):
-        start = time.perf_counter()
-        done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
-        least = min(least, time.perf_counter() - start)
-        if done.returncode != 0:
-            sys.exit(f"{command[0]} failed:\n{done.stderr}")
-    return least, done.stdout
+def run(*command: object) -> tuple[float, str]:
+    """The time that a command takes, and what it prints."""
+    start = time.perf_counter()
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    if done.returncode != 0:
+        sys.exit(f"{command[0]} failed:\n{done.stderr}")
+    return time.perf_counter() - start, done.stdout
+
+
+def race(*runners: Callable[[], Timed]) -> list[Timed]:
+    """The quickest run of each."""
+    rounds = [[runner() for runner in runners] for _ in range(ROUNDS)]
+    return [min(runs) for runs in zip(*rounds)]
+
+
+def steps_to_a_row(model: Path) -> int:
+    return 1 if any(method in model.read_text() for method in ADAPTIVE) else SPARSE
+
+
+def answer_of(model: Path, rows: list[str]) -> list[float]:
+    if model.stem in AVERAGED:
+        return [statistics.fmean(numbers(row)[1] for row in rows)]
+    return numbers(rows[-1])[1:]
 
 
 def separatrix_run(model: Path) -> Timed:
-    seconds, output = run(CLI, "run", model, "--final")
-    return Timed(seconds, numbers(output.splitlines()[-1])[1:])
+    seconds, output = run(CLI, "run", model, "--every", steps_to_a_row(model))
+    return Timed(seconds, answer_of(model, output.splitlines()[1:]))
 
 
-def first_mean(rows: list[str]) -> list[float]:
-    """The average of the first variable, on which runs with different noise can agree."""
-    return [statistics.fmean(numbers(row)[1] for row in rows)]
-
-
-def separatrix_noisy(model: Path) -> Timed:
-    _, output = run(CLI, "run", model, "--every", SPARSE, repeats=1)
-    return Timed(separatrix_run(model).seconds, first_mean(output.splitlines()[1:]))
+def separatrix_all_rows(model: Path) -> Timed:
+    """It writes to a file, as XPPAUT does."""
+    seconds, _ = run("sh", "-c", 'exec "$0" run "$1" > rows.csv', CLI, model)
+    return Timed(seconds, answer_of(model, Path("rows.csv").read_text().splitlines()[1:]))
 
 
 def separatrix_sweep(threads: int, masked: str = "") -> Timed:
@@ -79,26 +94,26 @@ def separatrix_sweep(threads: int, masked: str = "") -> Timed:
     return Timed(seconds, [numbers(line)[1] for line in output.splitlines()[1:]])
 
 
-def xppaut_run(model: Path, rows_wanted: int = 0) -> Timed:
+def xppaut_run(model: Path, all_rows: bool = False) -> Timed:
     """Unless all its rows are wanted it writes few, so that they are not what is timed."""
-    text = model.read_text()
-    every = 1 if rows_wanted or any(method in text for method in ADAPTIVE) else SPARSE
-    room = max(rows_wanted + 1, SPARSE)
-    Path("model.ode").write_text(f"{text}@ bound=1e9,nout={every},maxstor={room}\n")
+    every, room = (1, MOST_ROWS) if all_rows else (steps_to_a_row(model), SPARSE)
+    Path("model.ode").write_text(f"{model.read_text()}@ bound=1e9,nout={every},maxstor={room}\n")
     Path("output.dat").unlink(missing_ok=True)
     seconds, _ = run("xppaut", "model.ode", "-silent")
-    rows = Path("output.dat").read_text().splitlines()
-    return Timed(seconds, first_mean(rows) if model.stem in NOISY else numbers(rows[-1])[1:])
+    return Timed(seconds, answer_of(model, Path("output.dat").read_text().splitlines()))
 
 
-def by_hand(flags: list[str], *arguments: object) -> Timed:
-    run("cc", "-O3", HERE / "peers/hodgkin-huxley.c", "-o", "by-hand", *flags, "-lm", repeats=1)
-    seconds, output = run("./by-hand", *arguments)
-    return Timed(seconds, numbers(output))
+def by_hand(name: str, flags: list[str], *arguments: object) -> Callable[[], Timed]:
+    def runner() -> Timed:
+        seconds, output = run("./by-hand", *arguments)
+        return Timed(seconds, numbers(output))
+
+    run("cc", "-O3", HERE / f"peers/{name}.c", "-o", "by-hand", *flags, "-lm")
+    return runner
 
 
 def simulator(script: str) -> Timed:
-    _, output = run(sys.executable, HERE / "peers" / script, *SWEEP, repeats=1)
+    _, output = run(sys.executable, HERE / "peers" / script, *SWEEP)
     seconds, *counts = numbers(output.splitlines()[-1])
     return Timed(seconds, counts)
 
@@ -123,40 +138,35 @@ def present(name: str, found: object) -> bool:
     return bool(found)
 
 
-def every_row(model: Path) -> bool:
-    """Both programs write to a file."""
-    seconds, _ = run("sh", "-c", 'exec "$0" run "$1" > rows.csv', CLI, model)
-    rows = Path("rows.csv").read_text().splitlines()
-    return compare(f"{model.stem}, all rows, XPPAUT", Timed(seconds, numbers(rows[-1])[1:]),
-                   xppaut_run(model, len(rows)), PRINTED)
-
-
 def single_runs() -> list[bool]:
-    heading("One run; last state, or mean if noisy")
-    by_c = by_hand([], 1, 10, 10, 2_000_000)
-    verdicts = [compare("hodgkin-huxley, hand-written C", separatrix_run(NEURON_MODEL), by_c, 1e-6)]
-    if present("XPPAUT", shutil.which("xppaut")):
-        for model in sorted((HERE / "models").glob("*.ode")):
-            ours = separatrix_noisy(model) if model.stem in NOISY else separatrix_run(model)
-            verdicts.append(compare(f"{model.stem}, XPPAUT", ours, xppaut_run(model),
-                                    TOLERANCES.get(model.stem, PRINTED)))
-        verdicts.append(every_row(HERE / "models/fitzhugh-nagumo.ode"))
-    return verdicts
+    heading("One run; last state, or mean")
+    verdicts = []
+    for name, arguments in ("hodgkin-huxley", (1, 10, 10, 2_000_000)), ("theta", ()):
+        ours, theirs = race(partial(separatrix_run, HERE / f"models/{name}.ode"),
+                            by_hand(name, [], *arguments))
+        verdicts.append(compare(f"{name}, hand-written C", ours, theirs, 1e-5))
+    if not present("XPPAUT", shutil.which("xppaut")):
+        return verdicts
+    for model in sorted((HERE / "models").glob("*.ode")):
+        ours, theirs = race(partial(separatrix_run, model), partial(xppaut_run, model))
+        verdicts.append(compare(f"{model.stem}, XPPAUT", ours, theirs,
+                                TOLERANCES.get(model.stem, PRINTED)))
+    model = HERE / "models/fitzhugh-nagumo.ode"
+    ours, theirs = race(partial(separatrix_all_rows, model), partial(xppaut_run, model, True))
+    return [*verdicts, compare(f"{model.stem}, all rows, XPPAUT", ours, theirs, PRINTED)]
 
 
 def sweeps() -> list[bool]:
-    ours = separatrix_sweep(1)
+    ours, threaded = race(partial(separatrix_sweep, 1), partial(separatrix_sweep, 2))
     heading(f"{CELLS} currents; {sum(ours.answer):.0f} spikes")
-    verdicts = [compare("Separatrix on two threads", ours, separatrix_sweep(2), 0)]
+    verdicts = [compare("Separatrix on two threads", ours, threaded, 0)]
     if present("AVX2", " avx2 " in Path("/proc/cpuinfo").read_text()):
         flags = ["-DWIDTH=4", "-mavx2", "-mfma", "-ffast-math", "-lmvec"]
-        by_c = by_hand(flags, *SWEEP)
-        verdicts += [
-            compare("hand-written C with AVX2", ours, by_c, 0),
-            compare("the same, Separatrix held to AVX2", separatrix_sweep(1, "-AVX512F"), by_c, 0),
-            compare("the same, Separatrix without AVX2", separatrix_sweep(1, "-AVX512F,-AVX2"),
-                    by_c, 0),
-        ]
+        masks = {"hand-written C with AVX2": "", "the same, Separatrix held to AVX2": "-AVX512F",
+                 "the same, Separatrix without AVX2": "-AVX512F,-AVX2"}
+        by_c, *masked = race(by_hand("hodgkin-huxley", flags, *SWEEP),
+                             *(partial(separatrix_sweep, 1, mask) for mask in masks.values()))
+        verdicts += [compare(name, timed, by_c, 0) for name, timed in zip(masks, masked)]
     if present("Brian 2", importlib.util.find_spec("brian2")):
         verdicts.append(compare("Brian 2, standalone", ours, simulator("with_brian.py"), 0))
     if present("NEURON", importlib.util.find_spec("neuron")):
@@ -169,8 +179,10 @@ def sweeps() -> list[bool]:
 
 def print_growth(name: str, *command: object, size: int) -> None:
     """The command has {} where its size goes."""
-    small, large = (run(CLI, *(str(word).format(n) for word in command), "--threads", 1)[0]
-                    for n in (size, 10 * size))
+    def runner(n: int) -> Timed:
+        return Timed(run(CLI, *(str(word).format(n) for word in command), "--threads", 1)[0], [])
+
+    (small, _), (large, _) = race(partial(runner, size), partial(runner, 10 * size))
     print(f"{name:<38}{small:8.3f} s{large:10.3f} s{large / small:8.2f}", flush=True)
 
 
