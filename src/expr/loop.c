@@ -3,6 +3,10 @@
 
 #include "expr/tape-private.h"
 
+enum {
+    FURTHEST_MOVED = 32 /* instructions; in a longer program the wait is hidden */
+};
+
 struct SxLoop {
     SxMachine *machine;
     SxInstruction *program;
@@ -83,6 +87,28 @@ static SxInstruction hand_on(const SxLoop *loop, const SxLoopShape *shape, Room 
                                                                         : SX_CODE_KEEP};
 }
 
+static bool reads(const SxInstruction *at, uint32_t place)
+{
+    return at->a == place || at->b == place || at->c == place;
+}
+
+/* Where a variable is best carried over: straight after its next value is made, which saves that a
+ * trip through memory. It must wait for the end if anything later may read the old one. */
+static unsigned place_carry(const GArray *program, SxInstruction carry)
+{
+    for (unsigned i = program->len; i-- > 0;) {
+        const SxInstruction *at = &g_array_index(program, SxInstruction, i);
+
+        if (at->code >= SX_N_CODES && at->code < SX_CODE_KEEP)
+            break;
+        if (at->out == carry.a && at->code < SX_N_CODES)
+            return i + 1;
+        if (reads(at, carry.out) || program->len - i > FURTHEST_MOVED)
+            break;
+    }
+    return program->len;
+}
+
 SxLoop *sx_loop_new(SxMachine *machine, const SxLoopShape *shape)
 {
     const SxTape *tape = machine->tape;
@@ -118,7 +144,9 @@ SxLoop *sx_loop_new(SxMachine *machine, const SxLoopShape *shape)
 
         instruction.a = outputs[j];
         instruction.column = j;
-        append(program, instruction);
+        g_array_insert_val(program,
+                           j < shape->n_state ? place_carry(program, instruction) : program->len,
+                           instruction);
     }
     append(program, (SxInstruction){SX_CODE_AGAIN});
     sx_program_link((SxInstruction *)program->data, program->len);

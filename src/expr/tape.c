@@ -172,6 +172,8 @@ void sx_program_link(SxInstruction *program, size_t count)
         at->entry = at->code * SX_N_FRESH + (!fresh && at->c == latest ? SX_FRESH_C : fresh);
         /* What follows a copy that skips is reached from a branch. */
         latest = at->out && !(at->code == SX_CODE_COPY && at->count) ? at->out : UINT32_MAX;
+        if (at->code == SX_CODE_CARRY)
+            latest = at->a;
     }
 }
 
