@@ -6,31 +6,37 @@
 #include "expr/kernel.h"
 
 enum {
-    BATCH = 264 /* not a power of two, or the temporaries would share places in the cache */
+    ROOM = 1 << 13, /* numbers for all the registers together, unless that leaves too few points */
+    FEWEST = 3 * SX_WIDEST,
+    MOST = 33 * SX_WIDEST, /* not a power of two, or they would share places in the cache */
 };
 
 struct SxColumns {
     const SxKernel *kernel;
+    size_t batch;        /* points: whole vectors */
     SxOperand *operands; /* by register */
-    double *temporaries; /* BATCH for each */
+    double *temporaries; /* a batch for each */
     double *copies;      /* likewise for each variable, where its column ends within a vector */
 };
 
 static SxColumns *columns_new(const SxMachine *machine)
 {
     const SxTape *tape = machine->tape;
+    size_t n_moving = tape->n_registers - tape->n_kept + tape->inputs[SX_INPUT_STATE].count + 1;
+    size_t batch = CLAMP(ROOM / n_moving / SX_WIDEST * SX_WIDEST, FEWEST, MOST);
     SxColumns *self = g_new(SxColumns, 1);
 
     *self = (SxColumns){
         sx_kernel_get(0),
+        batch,
         g_new(SxOperand, tape->n_registers),
-        sx_vector_new((tape->n_registers - tape->n_kept) * BATCH),
-        sx_vector_new((size_t)tape->inputs[SX_INPUT_STATE].count * BATCH),
+        sx_vector_new((tape->n_registers - tape->n_kept) * batch),
+        sx_vector_new(tape->inputs[SX_INPUT_STATE].count * batch),
     };
     for (size_t i = 0; i < tape->n_registers; i++)
         self->operands[i] = i < tape->n_kept
                                 ? (SxOperand){machine->registers + i, false}
-                                : (SxOperand){self->temporaries + (i - tape->n_kept) * BATCH, true};
+                                : (SxOperand){self->temporaries + (i - tape->n_kept) * batch, true};
     return self;
 }
 
@@ -57,7 +63,7 @@ static bool run_batch(SxMachine *machine, size_t first, size_t count, const doub
         const double *column = state[inputs.indices[i]] + first;
 
         if (count % SX_WIDEST)
-            column = memcpy(self->copies + i * BATCH, column, count * sizeof(double));
+            column = memcpy(self->copies + i * self->batch, column, count * sizeof(double));
         self->operands[inputs.first + i] = (SxOperand){column, true};
     }
     self->kernel->run_columns(tape, machine->seed, self->operands, count);
@@ -104,8 +110,8 @@ void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
         machine->registers[time.first] = t;
     sx_machine_prepare(machine);
 
-    for (size_t first = 0; first < count; first += BATCH)
-        finite &= run_batch(machine, first, MIN(count - first, BATCH), state, outputs);
+    for (size_t first = 0, batch = machine->columns->batch; first < count; first += batch)
+        finite &= run_batch(machine, first, MIN(count - first, batch), state, outputs);
     if (!finite)
         revisit(machine, t, count, state, outputs);
 }

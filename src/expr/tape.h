@@ -39,7 +39,8 @@ void sx_machine_set_inputs(SxMachine *machine, SxInputKind kind, const double *v
 void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs);
 
 /* Any number of points with vector instructions: `state[i][k]` is variable i at point k, and
- * `outputs[j][k]` receives output j there. A variable that is not read may be NULL. */
+ * `outputs[j][k]` receives output j there. A variable that is not read may be NULL, and no
+ * output may overlap one. */
 void sx_machine_evaluate_many(SxMachine *machine, double t, size_t count,
                               const double *const *state, double *const *outputs);
 

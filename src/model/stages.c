@@ -218,15 +218,11 @@ static void output_checks(const Stages *stages)
     }
 }
 
-static void output_fixed(Stages *stages)
+static void output_rates(const Stages *stages, unsigned stage)
 {
-    const SxEquations *equations = stages->model->equations;
-    size_t n = stages->n, last = stages->tableau->n_stages - 1;
-
-    output_conditions(stages, equations->n_updates > 0);
-    for (size_t i = 0; last > 0 && equations->n_delays && i < 2 * n; i++)
-        output(stages, multiply(stages->graph, stages->slopes[i / n * last * n + i % n],
-                                stages->factors[i % n]));
+    for (size_t i = 0; i < stages->n; i++)
+        output(stages,
+               multiply(stages->graph, stages->slopes[stage * stages->n + i], stages->factors[i]));
 }
 
 static const SxTableau *tableau_of(SxProgram method)
@@ -268,11 +264,12 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
             discrete ? rates[i] : sx_graph_take_factor(graph, rates[i], &stages.factors[i]);
 
     take_step(&stages);
+    output_conditions(&stages, method != SX_PROGRAM_CHECKED && model->equations->n_updates);
     if (method == SX_PROGRAM_CHECKED) {
-        output_conditions(&stages, false);
         output_checks(&stages);
-    } else {
-        output_fixed(&stages);
+    } else if (stages.tableau == &sx_classical_tableau && model->equations->n_delays) {
+        output_rates(&stages, 0);
+        output_rates(&stages, sx_classical_tableau.n_stages - 1);
     }
     return sx_tape_new(graph, (const SxNode *)outputs->data, outputs->len);
 }

@@ -1,9 +1,9 @@
 /* A short cut for rows in which nothing happens but one whole fixed step.
  *
- * For a small model the driver costs more than the step. So the times and the noise
- * of many steps are worked out ahead, the interpreter takes those steps in one loop, and the
- * rows are reported afterwards. The first step that needs more than that stops the loop, and is
- * left to the driver, which takes it again. */
+ * For a small model the driver costs more than the step. So the times and the noise of many steps
+ * are worked out ahead, the interpreter takes those steps in one loop, and the rows are reported
+ * afterwards. The first step that needs more than that stops the loop, and is left to the driver,
+ * which takes it again. One that only looked too recently into the past begins the next loop. */
 #include "expr/loop.h"
 #include "solve/run.h"
 
@@ -42,14 +42,16 @@ static SxLoop *make_loop(SxRun *run, SxMachine *machine)
     list_feeds(feeds, SX_INPUT_STATE, run->n, 1);
     list_feeds(feeds, SX_INPUT_NORMAL, 0, run->n_normals);
     list_feeds(feeds, SX_INPUT_UNIFORM, 0, run->n_uniforms);
-    return sx_loop_new(machine, &(SxLoopShape){run->n,
-                                               SX_DIVERGED,
-                                               n_events,
-                                               directions,
-                                               run->equations->n_updates > 0,
-                                               (const SxFeed *)feeds->data,
-                                               feeds->len,
-                                               {sx_past_look_up, run}});
+    return sx_loop_new(machine, &(SxLoopShape){
+                                    .n_state = run->n,
+                                    .bound = SX_DIVERGED,
+                                    .n_watched = n_events,
+                                    .directions = directions,
+                                    .n_needed = run->equations->n_updates > 0,
+                                    .feeds = (const SxFeed *)feeds->data,
+                                    .n_feeds = feeds->len,
+                                    .memory = {sx_past_look_up, run},
+                                });
 }
 
 static SxCruise *cruise_new(SxRun *run, SxMachine *machine)

@@ -4,8 +4,8 @@
  * sums lie side by side, and a new rate is added to them all at once. So vector instructions help
  * even a model of one variable, where the method's own arithmetic would be most of the work.
  *
- * GSL's steppers take twice as long over a small model, and do not give the state within a step,
- * without which a high order is of no use. */
+ * GSL's steppers take up to twice as long over a small model. Nor do they give the state within a
+ * step, without which a high order is of no use. */
 #include "solve/explicit.h"
 
 #include "expr/ports.h"
@@ -20,13 +20,10 @@
 enum {
     CUBIC_TERMS = 3,
     NARROW = SX_MAX_STAGES / 2, /* sums, which are enough for the fifth order */
+    ERROR = 0,                  /* the first stage needs no sum, so this has its place */
 };
 
-/* Number s is for stage s, and the one after the last stage's is the rough error. */
-enum {
-    ERROR = 0 /* the first stage needs none */
-};
-
+/* Sum s is for stage s, and the one after the last stage's is the rough error. */
 typedef union {
     SxWeights of;
     SxFour fours[SX_MAX_STAGES / 4];
@@ -113,8 +110,7 @@ G_ALWAYS_INLINE static inline void enter(Sums *sums, const Sums *before, const S
         sums->fours[k] = before->fours[k] + weights->fours[k] * rate;
 }
 
-/* Through `ports`, or else through the run, which takes limits and notes a rate that is not finite.
- */
+/* Through `ports`; or else through the run, which takes limits and notes what is not finite. */
 G_ALWAYS_INLINE static inline bool take_stages_by(SxExplicit *self, SxPorts *ports, unsigned width)
 {
     const SxTableau *tableau = self->tableau;
@@ -185,8 +181,7 @@ static double attempt(SxExplicit *self)
     return isinf(error) && take_stages(self, false) ? measure_error(self) : error;
 }
 
-/* Takes up the run's state and its rates, which unless something has jumped are the last stage's.
- */
+/* Takes up the run's state and its rates: the last stage's, unless something has jumped. */
 static bool begin(SxExplicit *self)
 {
     SxRun *run = self->run;

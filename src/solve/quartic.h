@@ -1,4 +1,4 @@
-/* A variable within an explicit adaptive step, as a polynomial in the fraction u of that step. */
+/* A variable within a lane's adaptive step, as a polynomial in the fraction u of that step. */
 #pragma once
 
 #include "base/base.h"

@@ -350,10 +350,8 @@ static double choose_step(const SxStiff *self, double to, double longest)
 /* Sets the pace for another try. */
 static void retreat(SxStiff *self, bool solved)
 {
-    double factor = solved
-                        ? MAX(SAFETY * sx_pace_growth(self->error, self->order + 1), MAX_SHRINKING)
-                    : self->fresh ? 0.25
-                                  : 1;
+    double shrinking = MAX(SAFETY * sx_pace_growth(self->error, self->order + 1), MAX_SHRINKING);
+    double factor = solved ? shrinking : self->fresh ? 0.25 : 1;
 
     if (!solved && !self->fresh) {
         g_clear_pointer(&self->jacobian, g_free);
