@@ -302,8 +302,9 @@ void sx_past_record(SxPast *past, SxRange times, const double *before, const dou
 /* Sets the delayed inputs of the run's machines for an evaluation at `t`. */
 void sx_past_recall(SxRun *run, double t, const double *state);
 
-/* For SX_OP_RECALL in a loop of the run's steps: NaN if that time has not been recorded. */
-double sx_past_look_up(void *run, double then, double code);
+/* The SxMemory of a loop of steps, with the run as its data: NaN if that time has not been
+ * recorded. */
+double sx_past_look_up(void *data, double then, double code);
 
 /* The shortest lag at the last evaluation. */
 double sx_past_shortest_lag(const SxPast *past);
