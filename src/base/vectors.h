@@ -5,8 +5,9 @@
 #include "base/base.h"
 
 /* Compiles a function once for each width of vector. The choice is made while the program is
- * loaded, before ThreadSanitizer is ready. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_THREAD__)
+ * loaded, before ThreadSanitizer is ready. Clang 14 does not export such a function by its name. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_THREAD__) && \
+    !defined(__clang__)
 #define SX_CLONED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define SX_CLONED
