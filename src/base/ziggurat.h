@@ -1,7 +1,7 @@
 /* Normal draws by Marsaglia and Tsang's ziggurat (2000), from a SplitMix64 counter.
  *
  * The area under the bell is cut into layers of equal area, and nearly every point of a layer lies
- * under the one above. GSL's takes four times as long, through its calls for each word. */
+ * under the one above. GSL's, with its calls for each word, is half of a noisy step. */
 #pragma once
 
 #include "base/random.h"

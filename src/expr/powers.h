@@ -1,4 +1,4 @@
-/* Powers with an exponent that seldom changes, as a parameter's does, in a third of pow()'s time.
+/* Powers with an exponent that seldom changes, as a parameter's does, sooner than pow() gives them.
  *
  * The base is 2ᵉ·c·(1 + r), with c one of a few mantissas and r small. The powers of the first two
  * factors are tabulated, and the third's is a short binomial series. It is good to a few bits. */
