@@ -9,6 +9,9 @@
 
 #include <gsl/gsl_cdf.h>
 
+/* What its counter advances by: 2⁶⁴ over the golden ratio. */
+#define SX_RANDOM_INCREMENT 0x9e3779b97f4a7c15
+
 static inline uint64_t sx_random_mix(uint64_t z)
 {
     z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
@@ -19,13 +22,18 @@ static inline uint64_t sx_random_mix(uint64_t z)
 /* The key of the `index`th stream within `key`, which may be a seed. Also 64 random bits. */
 static inline uint64_t sx_random_key(uint64_t key, uint64_t index)
 {
-    return sx_random_mix(sx_random_mix(key) + (index + 1) * 0x9e3779b97f4a7c15);
+    return sx_random_mix(sx_random_mix(key) + (index + 1) * SX_RANDOM_INCREMENT);
 }
 
-/* Uniform on the open interval (0, 1). */
+/* Random bits as a number that is uniform on the open interval (0, 1). */
+static inline double sx_random_unit(uint64_t bits)
+{
+    return ((double)(int64_t)(bits >> 12) + 0.5) * 0x1p-52;
+}
+
 static inline double sx_random_uniform(uint64_t key, uint64_t position)
 {
-    return ((double)(sx_random_key(key, position) >> 12) + 0.5) * 0x1p-52;
+    return sx_random_unit(sx_random_key(key, position));
 }
 
 static inline double sx_random_normal(uint64_t key, uint64_t position)

@@ -31,8 +31,8 @@ G_ALWAYS_INLINE static inline SxNode *find_slot(const SxGraph *graph, const SxNo
     uint64_t second =
         (uint64_t)(info->operands[2] + info->index) << 16 | info->kind << 8 | info->op;
 
-    for (uint64_t hash = sx_random_mix(bits_of(info->value) + first + second * 0x9e3779b97f4a7c15);;
-         hash++) {
+    for (uint64_t hash = sx_random_mix(bits_of(info->value) + first + second * SX_RANDOM_INCREMENT);
+         ; hash++) {
         SxNode *slot = &graph->slots[hash & (graph->n_slots - 1)];
         if (*slot == SX_NODE_NONE ||
             same_node(&g_array_index(graph->nodes, SxNodeInfo, *slot), info))

@@ -95,7 +95,8 @@ double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t s
     CONTROLS(CONTROL_ENTRIES)
     PLAIN_ENTRY(general, sx_instruction_apply(tape, seed, at, a, b))
 RECALL_PLAIN:
-    latest = lines ? lines->memory.recall(lines->memory.data, registers[at->a], registers[at->b]) : NAN;
+    latest = lines ? lines->memory.recall(lines->memory.data, registers[at->a], registers[at->b])
+                   : NAN;
     registers[at->out] = latest;
     if (G_UNLIKELY(lines && isnan(latest))) {
         lines->missed = true;

@@ -243,7 +243,8 @@ static inline Vector trim(Vector x, size_t left)
 #define BUNDLE_FUNCTION(op, name) BUNDLE_OP(op, sx_vector_##name(trim(a, count - i)))
 
 /* False, with nothing done, if the code has no vector form. */
-G_ALWAYS_INLINE static inline bool apply(unsigned code, size_t count, double *out, const SxOperand operands[3])
+G_ALWAYS_INLINE static inline bool apply(unsigned code, size_t count, double *out,
+                                         const SxOperand operands[3])
 {
     const double *from[3];
     size_t moves[3];

@@ -69,13 +69,12 @@ void sx_lanes_set_all(SxLanes *lanes, SxInputKind kind, const double *values)
     lanes->stale |= kind == SX_INPUT_PARAMETER || kind == SX_INPUT_STEP;
 }
 
-void sx_lanes_set(SxLanes *lanes, SxInputKind kind, const double *const *values, size_t first,
-                  size_t count)
+void sx_lanes_set(SxLanes *lanes, SxInputKind kind, const double *const *values, size_t count)
 {
     SxInputs inputs = lanes->tape->inputs[kind];
 
     for (size_t i = 0; i < inputs.count; i++)
-        memcpy(&lanes->registers[inputs.first + i], values[inputs.indices[i]] + first,
+        memcpy(&lanes->registers[inputs.first + i], values[inputs.indices[i]],
                count * sizeof(double));
     lanes->stale |= kind == SX_INPUT_PARAMETER || kind == SX_INPUT_STEP;
 }
@@ -95,12 +94,6 @@ uint32_t sx_lanes_beyond(const SxLanes *lanes, size_t count, double bound)
     uint64_t wanted = (UINT64_C(1) << count) - 1;
 
     return lanes->kernel->beyond(lanes->tape, lanes->registers, count, bound) & wanted;
-}
-
-void sx_lanes_get(const SxLanes *lanes, double *const *values, size_t first, size_t count)
-{
-    for (size_t j = 0; j < lanes->tape->n_outputs; j++)
-        memcpy(values[j] + first, sx_lanes_output(lanes, j), count * sizeof(double));
 }
 
 const double *sx_lanes_output(const SxLanes *lanes, size_t output)

@@ -28,18 +28,14 @@ void sx_lanes_imitate(SxLanes *lanes, const SxMachine *machine);
 /* Input i of a kind becomes `values[i]` in every lane. */
 void sx_lanes_set_all(SxLanes *lanes, SxInputKind kind, const double *values);
 
-/* It becomes `values[i][first + k]` in each lane k below `count`. */
-void sx_lanes_set(SxLanes *lanes, SxInputKind kind, const double *const *values, size_t first,
-                  size_t count);
+/* It becomes `values[i][k]` in each lane k below `count`. */
+void sx_lanes_set(SxLanes *lanes, SxInputKind kind, const double *const *values, size_t count);
 
 /* Evaluates the first `count` lanes. */
 void sx_lanes_run(SxLanes *lanes, size_t count);
 
 /* A bit for each of those in which some output is NaN or larger in magnitude than `bound`. */
 uint32_t sx_lanes_beyond(const SxLanes *lanes, size_t count, double bound);
-
-/* Copies output j of each lane k below `count` to `values[j][first + k]`. */
-void sx_lanes_get(const SxLanes *lanes, double *const *values, size_t first, size_t count);
 
 /* Where one output is kept, with a value for each lane. */
 const double *sx_lanes_output(const SxLanes *lanes, size_t output);

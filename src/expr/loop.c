@@ -16,14 +16,6 @@ struct SxLoop {
     uint32_t armed;  /* the first register of the watched values */
 };
 
-/* The register of an input, or `otherwise` if the tape does not read it. */
-static uint32_t find_input(const SxTape *tape, SxFeed input, uint32_t otherwise)
-{
-    size_t position = sx_tape_find_input(tape, input.kind, input.index);
-
-    return position == SX_NONE ? otherwise : tape->inputs[input.kind].first + (uint32_t)position;
-}
-
 static void append(GArray *program, SxInstruction instruction)
 {
     g_array_append_val(program, instruction);
@@ -124,13 +116,16 @@ SxLoop *sx_loop_new(SxMachine *machine, const SxLoopShape *shape)
         .state = g_new(uint32_t, shape->n_state),
         .armed = room.armed,
     };
-    for (size_t i = 0; i < shape->n_state; i++)
-        loop->state[i] = find_input(tape, (SxFeed){SX_INPUT_STATE, i}, room.unread);
+    for (size_t i = 0; i < shape->n_state; i++) {
+        size_t input = sx_tape_find_input(tape, SX_INPUT_STATE, i);
+
+        loop->state[i] = input == SX_NONE ? room.unread : input;
+    }
 
     for (size_t i = 0; i < shape->n_feeds; i++) {
-        uint32_t input = find_input(tape, shape->feeds[i], room.unread);
+        size_t input = sx_tape_find_input(tape, shape->feeds[i].kind, shape->feeds[i].index);
 
-        if (input != room.unread)
+        if (input != SX_NONE)
             append(program,
                    (SxInstruction){SX_CODE_FEED, .out = input, .column = tape->n_outputs + i});
     }

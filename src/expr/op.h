@@ -53,9 +53,11 @@ static inline double sx_op_tanh(double a)
 
 static inline double sx_op_sinh(double a)
 {
-    double e = exp(fabs(a));
+    if (fabs(a) < 0.25)
+        return sinh(a);
 
-    return fabs(a) >= 0.25 && e < INFINITY ? copysign(0.5 * e - 0.5 / e, a) : sinh(a);
+    double e = exp(fabs(a));
+    return e < INFINITY ? copysign(0.5 * e - 0.5 / e, a) : sinh(a);
 }
 
 static inline double sx_op_cosh(double a)

@@ -18,11 +18,9 @@ struct SxPorts {
 
 static double *find_input(SxPorts *ports, SxInputKind kind, size_t index)
 {
-    const SxTape *tape = ports->machine->tape;
-    size_t position = sx_tape_find_input(tape, kind, index);
+    size_t home = sx_tape_find_input(ports->machine->tape, kind, index);
 
-    return position == SX_NONE ? &ports->unread
-                               : ports->machine->registers + tape->inputs[kind].first + position;
+    return home == SX_NONE ? &ports->unread : ports->machine->registers + home;
 }
 
 SxPorts *sx_ports_new(SxMachine *machine)

@@ -164,7 +164,7 @@ typedef struct {
 double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
                     double *registers, SxLines *lines);
 
-/* The place of an input among those of its kind that the tape reads, or SX_NONE. */
+/* The register of an input, or SX_NONE if the tape does not read it. */
 size_t sx_tape_find_input(const SxTape *tape, SxInputKind kind, size_t index);
 
 /* Sets each instruction's `entry`. */

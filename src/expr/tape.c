@@ -281,7 +281,7 @@ size_t sx_tape_find_input(const SxTape *tape, SxInputKind kind, size_t index)
                                                     inputs->count, sizeof *found, compare_indices)
                                           : NULL;
 
-    return found ? (size_t)(found - inputs->indices) : SX_NONE;
+    return found ? inputs->first + (size_t)(found - inputs->indices) : SX_NONE;
 }
 
 bool sx_tape_reads(const SxTape *tape, SxInputKind kind, size_t index)

@@ -61,7 +61,7 @@ static SxNode within_piece(SxGraph *graph, SxNode t)
 }
 
 /* The step times the weighted slopes of a variable. Slopes of equal weight are added first. */
-static SxNode increment(const Stages *stages, size_t variable, const SxWeights weights)
+static SxNode increment(const Stages *stages, size_t variable, const SxStageWeights weights)
 {
     SxGraph *graph = stages->graph;
     SxNode total = sx_graph_constant(graph, 0);
@@ -86,7 +86,7 @@ static SxNode increment(const Stages *stages, size_t variable, const SxWeights w
     return total;
 }
 
-static void advance(const Stages *stages, const SxWeights weights, SxNode *state)
+static void advance(const Stages *stages, const SxStageWeights weights, SxNode *state)
 {
     for (size_t i = 0; i < stages->n; i++)
         state[i] = add(stages->graph, sx_graph_input(stages->graph, SX_INPUT_STATE, i),
@@ -185,7 +185,7 @@ static SxNode strictness(const Stages *stages, size_t variable)
 }
 
 /* The largest of the variables' increments, in tolerances, and at least `least`. */
-static SxNode norm(const Stages *stages, const SxWeights weights, double least)
+static SxNode norm(const Stages *stages, const SxStageWeights weights, double least)
 {
     SxNode largest = sx_graph_constant(stages->graph, least);
 
@@ -201,7 +201,7 @@ static void output_checks(const Stages *stages)
     const SxTableau *tableau = stages->tableau;
     SxGraph *graph = stages->graph;
     unsigned end = tableau->n_stages - 1;
-    SxWeights first = {1}, last = {0}, turn = {0}, gap;
+    SxStageWeights first = {1}, last = {0}, turn = {0}, gap;
 
     last[end] = turn[end] = 1;
     turn[end - 1] = -1;

@@ -9,22 +9,22 @@ enum {
 };
 
 /* A weight for the slope of each stage. */
-typedef double SxWeights[SX_MAX_STAGES];
+typedef double SxStageWeights[SX_MAX_STAGES];
 
 typedef struct {
     unsigned n_stages; /* of a step */
     double times[SX_MAX_STAGES];
-    SxWeights inner[SX_MAX_STAGES];
+    SxStageWeights inner[SX_MAX_STAGES];
 
     /* The rest is for a pair, whose last stage is taken at the result. Its error grows as the
      * step to the power `order`. The eighth-order pair tempers its estimate with a rougher one. */
     unsigned order;
-    SxWeights error, rough_error;
+    SxStageWeights error, rough_error;
 
     /* The state at a fraction u of the step is the cubic that has the values and the slopes at both
      * ends, plus u²(1 − u)²·(a + u·(b + (1 − u)·(c + u·d))). These terms may need more stages. */
     unsigned n_all_stages, n_terms;
-    SxWeights terms[SX_MAX_TERMS];
+    SxStageWeights terms[SX_MAX_TERMS];
 } SxTableau;
 
 extern const SxTableau sx_euler_tableau, sx_classical_tableau, sx_fifth_tableau, sx_eighth_tableau;

@@ -20,8 +20,6 @@ enum {
 };
 
 #define STIFF_ABOVE 2.5
-#define SAFETY 0.9
-#define MAX_CHANGE 5.0
 
 typedef struct {
     size_t row;        /* the last one reported */
@@ -173,11 +171,11 @@ static void judge(Race *race, size_t k, bool finite)
 {
     Runner *runner = &race->runners[k];
     double length = fabs(runner->t_next - runner->t), error = race->checks[SX_CHECK_ERROR][k];
-    double change = finite ? SAFETY * sx_pace_growth(error, sx_fifth_tableau.order) : 0;
+    double change = finite ? sx_pace_change(error, sx_fifth_tableau.order) : 1 / SX_PACE_MAX_CHANGE;
     bool good = finite && error <= 1;
 
     /* A step that was cut short at a limit is no reason to shorten the next. */
-    double h = length * CLAMP(change, 1 / MAX_CHANGE, MAX_CHANGE);
+    double h = length * change;
     runner->h = MIN(good && change >= 1 ? MAX(h, runner->h) : h, race->longest);
     runner->effort += finite && length > 0 ? 1 : EFFORT_OF_NAN;
 

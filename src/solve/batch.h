@@ -23,7 +23,7 @@ void sx_lane_table_put(SxLaneTable table, size_t n, size_t k, const double *valu
 static inline void sx_lane_table_load(SxLaneTable table, SxLanes *lanes, SxInputKind kind)
 {
     if (lanes)
-        sx_lanes_set(lanes, kind, (const double *const *)table, 0, SX_LANES);
+        sx_lanes_set(lanes, kind, (const double *const *)table, SX_LANES);
 }
 
 typedef struct {

@@ -11,9 +11,6 @@
 #include "expr/ports.h"
 #include "model/tableau.h"
 
-#define SAFETY 0.9
-#define MAX_CHANGE 5.0
-
 /* From this tolerance down, the eighth order makes up for its stages. */
 #define TIGHT 1e-8
 
@@ -25,7 +22,7 @@ enum {
 
 /* Sum s is for stage s, and the one after the last stage's is the rough error. */
 typedef union {
-    SxWeights of;
+    SxStageWeights of;
     SxFour fours[SX_MAX_STAGES / 4];
 } Sums;
 
@@ -199,7 +196,7 @@ bool sx_explicit_step(SxExplicit *self, double to, double longest)
 {
     SxRun *run = self->run;
     SxPace *pace = self->pace;
-    double wanted = MIN(fabs(pace->h), longest), left = fabs(to - pace->elapsed), most = MAX_CHANGE;
+    double wanted = MIN(fabs(pace->h), longest), left = fabs(to - pace->elapsed), most = INFINITY;
 
     if (!begin(self))
         return false;
@@ -210,8 +207,8 @@ bool sx_explicit_step(SxExplicit *self, double to, double longest)
             return false;
 
         double error = attempt(self);
-        double change = isinf(error) ? 0.5 : SAFETY * sx_pace_growth(error, self->tableau->order);
-        double next = size * CLAMP(change, 1 / MAX_CHANGE, most);
+        double change = isinf(error) ? 0.5 : sx_pace_change(error, self->tableau->order);
+        double next = size * MIN(change, most);
         if (!(error <= 1)) {
             wanted = next < size ? next : 0;
             continue;

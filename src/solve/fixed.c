@@ -13,7 +13,7 @@ static void step_by_stages(SxRun *run, double h, double *result)
         run->settings.method == SX_METHOD_EULER ? &sx_euler_tableau : &sx_classical_tableau;
     size_t n = run->n, count = tableau->n_stages;
     double *slopes = run->stages;
-    SxWeights weights;
+    SxStageWeights weights;
 
     /* Each stage of these methods goes along the slope of the one before. */
     for (size_t s = 0; s < count; s++) {

@@ -4,16 +4,9 @@
  * straight to its own, since the generator only counts. */
 #include "solve/run.h"
 
-#define INCREMENT 0x9e3779b97f4a7c15
-
 static uint64_t next_bits(uint64_t *counter)
 {
-    return sx_random_mix(*counter += INCREMENT);
-}
-
-static double next_uniform(uint64_t *counter)
-{
-    return ((double)(int64_t)(next_bits(counter) >> 12) + 0.5) * 0x1p-52;
+    return sx_random_mix(*counter += SX_RANDOM_INCREMENT);
 }
 
 uint64_t sx_run_key(const SxRun *run, size_t trial)
@@ -25,12 +18,12 @@ G_ALWAYS_INLINE static inline void draw(const SxRun *run, uint64_t key, size_t r
                                         double *normals, double *uniforms)
 {
     uint64_t step = run->direction > 0 ? run->first_step + row : run->first_step - row - 1;
-    uint64_t counter = key + step * (run->n_normals + run->n_uniforms) * INCREMENT;
+    uint64_t counter = key + step * (run->n_normals + run->n_uniforms) * SX_RANDOM_INCREMENT;
 
     for (size_t i = 0; i < run->n_normals; i++)
         normals[i * stride] = sx_ziggurat_draw(run->ziggurat, next_bits(&counter));
     for (size_t i = 0; i < run->n_uniforms; i++)
-        uniforms[i * stride] = next_uniform(&counter);
+        uniforms[i * stride] = sx_random_unit(next_bits(&counter));
 }
 
 void sx_run_draw(const SxRun *run, uint64_t key, size_t row, size_t stride, double *normals,

@@ -25,6 +25,17 @@ static inline double sx_pace_growth(double error, unsigned power)
     return number.value;
 }
 
+/* An explicit step is at most this many times longer or shorter than the one before. */
+#define SX_PACE_MAX_CHANGE 5.0
+
+/* The factor from an explicit step to the next, which aims a little short of the tolerance. */
+static inline double sx_pace_change(double error, unsigned power)
+{
+    double change = 0.9 * sx_pace_growth(error, power);
+
+    return CLAMP(change, 1 / SX_PACE_MAX_CHANGE, SX_PACE_MAX_CHANGE);
+}
+
 /* The rates at a time so counted. False, with the culprit noted, if they are not all finite. */
 static inline bool sx_pace_rates(SxPace *pace, SxRun *run, double elapsed, const double *state,
                                  double *rates)

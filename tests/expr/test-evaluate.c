@@ -140,7 +140,7 @@ static void check_kernels(const SxGraph *graph, SxNode node, const Points *point
         g_autoptr(SxLanes) lanes = sx_lanes_new(tape, sx_kernel_get(n));
 
         sx_lanes_set_all(lanes, SX_INPUT_PARAMETER, parameters);
-        sx_lanes_set(lanes, SX_INPUT_STATE, state, 0, N_POINTS);
+        sx_lanes_set(lanes, SX_INPUT_STATE, state, N_POINTS);
         sx_lanes_run(lanes, N_POINTS);
         uint32_t beyond = sx_lanes_beyond(lanes, N_POINTS, G_MAXDOUBLE);
         for (size_t k = 0; k < N_POINTS; k++) {

@@ -5,7 +5,7 @@
 
 /* A rooted tree: its weight at each stage, and the reciprocal of its integral over a step. */
 typedef struct {
-    SxWeights at;
+    SxStageWeights at;
     unsigned order;
     double density;
 } Tree;
@@ -44,7 +44,7 @@ static GArray *grow_trees(const SxTableau *tableau)
     return trees;
 }
 
-static double weigh(const SxWeights weights, const Tree *tree)
+static double weigh(const SxStageWeights weights, const Tree *tree)
 {
     return sx_vector_dot(SX_MAX_STAGES, weights, tree->at);
 }
