@@ -30,7 +30,7 @@ suites = {
   'base': ['value', 'ziggurat'],
   'cli': ['cli'],
   'document': ['arrange', 'document'],
-  'expr': ['evaluate', 'schedule'],
+  'expr': ['evaluate', 'schedule'] + (zydis_dep.found() ? ['native'] : []),
   'fuzz': ['document', 'ode'],
   'lessons': ['classics', 'memory', 'networks', 'small', 'spiking'],
   'model': ['patterns', 'rate-network', 'reader', 'spiking', 'xppaut'],
@@ -38,11 +38,21 @@ suites = {
   'solve': ['band', 'ensemble', 'solve', 'tableau'],
   'study': ['continuation', 'cycle', 'equilibria', 'general', 'large-equilibria', 'portrait', 'sweep'],
 }
+evaluator_tests = ['expr-evaluate', 'expr-schedule', 'model-reader', 'solve-solve']
 foreach suite, names : suites
   foreach name : names
     program = executable(suite + '-' + name, suite / 'test-' + name + '.c', dependencies: support_dep)
     test(suite + '-' + name, program,
       suite: suite, env: test_env, protocol: 'tap', depends: suite == 'cli' ? cli : [], timeout: 600)
+
+    # Otherwise a test meets native code only in its longest runs.
+    if zydis_dep.found() and suite + '-' + name in evaluator_tests
+      foreach wish : ['always', 'never']
+        env = test_env
+        env.set('SEPARATRIX_NATIVE', wish)
+        test('-'.join([suite, name, wish, 'native']), program, suite: suite, env: env, protocol: 'tap', timeout: 600)
+      endforeach
+    endif
   endforeach
 endforeach
 

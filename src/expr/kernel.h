@@ -29,4 +29,12 @@ struct SxKernel {
     bool (*deliver)(SxOperand from, size_t count, double *to);
 };
 
+/* Carries out an SX_CODE_BUNDLES. */
+static inline void sx_schedule_run_bundles(const SxSchedule *schedule, const SxInstruction *at,
+                                           double *registers)
+{
+    schedule->kernel->run_bundles(schedule->bundles + at->b, at->count, schedule->indices,
+                                  registers);
+}
+
 extern const SxKernel sx_kernel_portable, sx_kernel_avx2, sx_kernel_avx512;

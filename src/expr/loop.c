@@ -1,17 +1,20 @@
 /* A loop is a copy of the tape's schedule, between instructions that read and write its table. */
 #include "expr/loop.h"
 
-#include "expr/tape-private.h"
+#include "expr/native.h"
 
 enum {
-    FURTHEST_MOVED = 32 /* instructions; in a longer program the wait is hidden */
+    FURTHEST_MOVED = 32, /* instructions; in a longer program the wait is hidden */
+    PATIENCE = 4096,     /* turns, which take about as long as making native code */
 };
 
 struct SxLoop {
     SxMachine *machine;
     SxInstruction *program;
+    SxNative *native;
+    size_t patience; /* turns until that is made */
     SxLines table;
-    size_t n_state, n_watched;
+    size_t width, n_state, n_watched;
     uint32_t *state; /* the register of each variable */
     uint32_t armed;  /* the first register of the watched values */
 };
@@ -41,7 +44,7 @@ static uint32_t *secure_outputs(const SxLoop *loop, GArray *program, uint32_t ro
 
 /* The loop's own registers follow the schedule's. */
 typedef struct {
-    uint32_t unread, bound, directions, armed, outputs, end;
+    uint32_t unread, bound, armed, outputs, end;
 } Room;
 
 static Room make_room(SxMachine *machine, const SxLoopShape *shape)
@@ -50,16 +53,13 @@ static Room make_room(SxMachine *machine, const SxLoopShape *shape)
     Room room = {.unread = tape->schedule.n_registers};
 
     room.bound = room.unread + 1;
-    room.directions = room.bound + 1;
-    room.armed = room.directions + shape->n_watched;
+    room.armed = room.bound + 1;
     room.outputs = room.armed + shape->n_watched;
     room.end = room.outputs + tape->n_outputs;
 
     double *registers = sx_vector_new(room.end);
     memcpy(registers, machine->registers, room.unread * sizeof(double));
     registers[room.bound] = shape->bound;
-    for (size_t i = 0; i < shape->n_watched; i++)
-        registers[room.directions + i] = shape->directions[i];
     g_aligned_free(machine->registers);
     g_clear_pointer(&machine->columns, sx_columns_free);
     machine->registers = registers;
@@ -74,7 +74,7 @@ static SxInstruction hand_on(const SxLoop *loop, const SxLoopShape *shape, Room 
         return (SxInstruction){SX_CODE_CARRY, .out = loop->state[j], .b = room.bound};
     if (watched < shape->n_watched)
         return (SxInstruction){SX_CODE_WATCH, .out = room.armed + watched,
-                               .b = room.directions + watched};
+                               .b = SX_WATCH_ZERO + shape->directions[watched]};
     return (SxInstruction){watched - shape->n_watched < shape->n_needed ? SX_CODE_INSIST
                                                                         : SX_CODE_KEEP};
 }
@@ -110,7 +110,9 @@ SxLoop *sx_loop_new(SxMachine *machine, const SxLoopShape *shape)
 
     *loop = (SxLoop){
         .machine = machine,
-        .table = {.width = tape->n_outputs + shape->n_feeds, .memory = shape->memory},
+        .patience = sx_native_patience(PATIENCE),
+        .table = {.memory = shape->memory},
+        .width = tape->n_outputs + shape->n_feeds,
         .n_state = shape->n_state,
         .n_watched = shape->n_watched,
         .state = g_new(uint32_t, shape->n_state),
@@ -143,7 +145,7 @@ SxLoop *sx_loop_new(SxMachine *machine, const SxLoopShape *shape)
                            j < shape->n_state ? place_carry(program, instruction) : program->len,
                            instruction);
     }
-    append(program, (SxInstruction){SX_CODE_AGAIN});
+    append(program, (SxInstruction){SX_CODE_AGAIN, .count = loop->width});
     sx_program_link((SxInstruction *)program->data, program->len);
     loop->program = (SxInstruction *)g_array_free(program, false);
     return loop;
@@ -153,6 +155,7 @@ void sx_loop_free(SxLoop *loop)
 {
     if (!loop)
         return;
+    sx_native_free(loop->native);
     g_free(loop->program);
     g_free(loop->state);
     g_free(loop);
@@ -160,7 +163,22 @@ void sx_loop_free(SxLoop *loop)
 
 size_t sx_loop_width(const SxLoop *loop)
 {
-    return loop->table.width;
+    return loop->width;
+}
+
+/* Returns the line on which it stopped. */
+static double *take_turns(SxLoop *loop)
+{
+    SxMachine *machine = loop->machine;
+
+    if (G_UNLIKELY(loop->patience == 0)) {
+        loop->native = sx_native_new(machine->tape, loop->program, SX_NATIVE_LOOP);
+        loop->patience = SIZE_MAX;
+    }
+    if (loop->native)
+        return loop->native->turn(machine, &loop->table);
+    return sx_tape_run(machine->tape, loop->program, machine->seed, machine->registers,
+                       &loop->table);
 }
 
 size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, double *lines,
@@ -170,7 +188,7 @@ size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, dou
     SxLines *table = &loop->table;
 
     table->first = lines;
-    table->last = lines + (count - 1) * table->width;
+    table->last = lines + (count - 1) * loop->width;
     table->missed = false;
     sx_machine_prepare(machine);
     for (size_t i = 0; i < loop->n_state; i++)
@@ -178,9 +196,9 @@ size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, dou
     for (size_t i = 0; i < loop->n_watched; i++)
         machine->registers[loop->armed + i] = watched[i];
 
-    double *last =
-        sx_tape_run(machine->tape, loop->program, machine->seed, machine->registers, table);
-    return (size_t)(last - lines) / table->width + 1;
+    size_t taken = (size_t)(take_turns(loop) - lines) / loop->width + 1;
+    loop->patience -= MIN(taken, loop->patience);
+    return taken;
 }
 
 bool sx_loop_has_missed(const SxLoop *loop)

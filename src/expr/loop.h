@@ -1,4 +1,4 @@
-/* Running a tape again and again without leaving the interpreter.
+/* Running a tape again and again without returning.
  *
  * Each turn has a line in a table. It takes some of its inputs from there and leaves all its
  * outputs there, and the first outputs are the state of the next turn. No limits are taken. */
@@ -33,11 +33,11 @@ typedef struct {
 } SxLoopShape;
 
 /* Whether a quantity has reached 0 while rising (1) or falling (−1), or simply is 0 (0). */
-static inline bool sx_crosses(double direction, double before, double after)
+static inline bool sx_crosses(int direction, double before, double after)
 {
     if (direction == 0)
         return after == 0;
-    return direction * before < 0 && direction * after >= 0;
+    return direction > 0 ? before < 0 && after >= 0 : before > 0 && after <= 0;
 }
 
 /* The loop works in the machine, which must outlive it, and takes every other input from there. */

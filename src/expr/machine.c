@@ -1,5 +1,12 @@
 /* A machine: one thread's inputs and registers for a tape. */
 #include "expr/kernel.h"
+#include "expr/native.h"
+
+#include <stdatomic.h>
+
+enum {
+    PATIENCE = 2048 /* evaluations, which take about as long as making native code */
+};
 
 static void fill_inputs(SxMachine *machine, SxInputKind kind, double value)
 {
@@ -32,6 +39,8 @@ SxMachine *sx_machine_new(const SxTape *tape)
     fill_inputs(machine, SX_INPUT_STEP, 1);
     fill_inputs(machine, SX_INPUT_UNIFORM, 0.5);
     machine->stale = true;
+    machine->native = tape->native;
+    machine->patience = sx_native_patience(PATIENCE);
     return machine;
 }
 
@@ -95,17 +104,51 @@ static inline bool copy_outputs(const SxTape *tape, const double *registers, dou
     return finite;
 }
 
-void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs)
+/* The tape's native code. If two threads make it at once, the first to finish has its way. */
+static const SxNative *share_native(SxTape *tape)
+{
+    bool narrow = MAX(tape->inputs[SX_INPUT_STATE].count, tape->n_outputs) < SX_VECTOR_BLOCK;
+    SxNative *made = tape->native, *other = NULL;
+
+    if (made)
+        return made;
+    made =
+        sx_native_new(tape, tape->schedule.program, narrow ? SX_NATIVE_POINT : SX_NATIVE_IN_PLACE);
+    if (!atomic_compare_exchange_strong(&tape->native, &other, made))
+        sx_native_free(made);
+    return tape->native;
+}
+
+/* By whatever means there are. False if an output is not finite. */
+G_GNUC_NO_INLINE static bool evaluate_somehow(SxMachine *machine, double t, const double *state,
+                                              double *outputs)
 {
     const SxTape *tape = machine->tape;
     double *registers = machine->registers;
 
+    sx_machine_prepare(machine);
+    if (!machine->native && machine->patience-- == 0)
+        machine->native = share_native(machine->tape);
+    if (machine->native && machine->native->form == SX_NATIVE_POINT)
+        return machine->native->evaluate(machine, t, state, outputs);
+
     load_inputs(machine, SX_INPUT_STATE, state);
     if (tape->inputs[SX_INPUT_TIME].count)
         registers[tape->inputs[SX_INPUT_TIME].first] = t;
-    if (G_UNLIKELY(machine->stale))
-        sx_machine_prepare(machine);
-    sx_tape_run(tape, tape->schedule.program, machine->seed, registers, NULL);
-    if (G_UNLIKELY(!copy_outputs(tape, registers, outputs)))
+    if (machine->native)
+        machine->native->evaluate(machine, t, state, outputs);
+    else
+        sx_tape_run(tape, tape->schedule.program, machine->seed, registers, NULL);
+    return copy_outputs(tape, registers, outputs);
+}
+
+void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs)
+{
+    const SxNative *native = machine->native;
+    bool finite = G_LIKELY(native && native->form == SX_NATIVE_POINT && !machine->stale)
+                      ? native->evaluate(machine, t, state, outputs)
+                      : evaluate_somehow(machine, t, state, outputs);
+
+    if (G_UNLIKELY(!finite))
         sx_machine_take_limits(machine, outputs);
 }

@@ -17,6 +17,7 @@ expr_sources = files(
   'lowering.c',
   'machine.c',
   'narrow.c',
+  'native.c',
   'op.c',
   'parser.c',
   'ports.c',
@@ -51,6 +52,19 @@ if get_option('wide_vectors') and host_machine.cpu_family() == 'x86_64' and cc.h
       include_directories: includes,
     )
   endforeach
+endif
+
+# Zydis encodes the instructions of native code. It comes without a file for pkg-config.
+zydis_dep = cc.find_library('Zydis',
+  has_headers: 'Zydis/Encoder.h',
+  required: get_option('native_code').require(
+    host_machine.cpu_family() == 'x86_64' and cc.sizeof('void *') == 8 and cc.has_header('sys/platform/x86.h'),
+  ),
+)
+if zydis_dep.found()
+  expr_sources += files('x86/assembler.c', 'x86/operations.c', 'x86/translate.c')
+  expr_deps += zydis_dep
+  expr_args += '-DSX_HAVE_ZYDIS'
 endif
 
 expr_dep = declare_dependency(

@@ -34,7 +34,7 @@ enum {
 };
 
 /* The further codes of a schedule (schedule.c) and of a loop (loop.c), which only the scalar
- * interpreter knows. A loop has a table, with a line for each turn. */
+ * evaluators know. A loop has a table, with a line for each turn. */
 enum {
     SX_CODE_BUNDLES = SX_N_CODES, /* runs the `count` bundles from number `b` on */
     SX_CODE_BRANCH,               /* skips `count` instructions if a is 0 */
@@ -45,8 +45,15 @@ enum {
     SX_CODE_CARRY,                /* gives a too; the last turn unless |a| ≤ b */
     SX_CODE_WATCH,                /* likewise, but the last if a crosses 0 in the direction b */
     SX_CODE_INSIST,               /* writes a in `column`; the last turn if it is 0 */
-    SX_CODE_AGAIN,                /* begins the next turn, or ends */
+    SX_CODE_AGAIN,                /* begins the next turn, `count` numbers further on, or ends */
     SX_CODE_GATHER,               /* only in a bundle */
+};
+
+/* That direction, which is no register. */
+enum {
+    SX_WATCH_FALLING,
+    SX_WATCH_ZERO,
+    SX_WATCH_RISING,
 };
 
 typedef struct {
@@ -114,6 +121,8 @@ typedef struct {
     uint32_t *indices; /* ascending */
 } SxInputs;
 
+typedef struct SxNative SxNative;
+
 /* The registers are the constants, the inputs, the results of the prelude, then temporaries. */
 struct SxTape {
     SxInstruction *prelude; /* what depends only on parameters and the step */
@@ -125,6 +134,7 @@ struct SxTape {
     size_t n_given, n_kept, n_registers; /* the ends of the inputs, the prelude's and all */
     GPtrArray *tables;
     SxSchedule schedule;
+    SxNative *_Atomic native; /* of that, once some machine has had need of it */
 };
 
 typedef struct SxColumns SxColumns;
@@ -134,6 +144,9 @@ struct SxMachine {
     double *registers;
     uint64_t seed;
     bool stale; /* the prelude must run again */
+
+    const SxNative *native;
+    size_t patience; /* evaluations until it asks for that */
 
     /* Made when first needed. */
     SxColumns *columns;
@@ -154,7 +167,6 @@ static inline double sx_instruction_apply(const SxTape *tape, uint64_t seed,
 /* The lines of a loop's table, from the first to the last that may be used, and its memory. */
 typedef struct {
     double *first, *last;
-    size_t width;
     SxMemory memory;
     bool missed;
 } SxLines;

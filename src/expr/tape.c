@@ -5,7 +5,7 @@
  * temporary register on after its last use, so that a batch of points stays in the nearest cache.
  */
 #include "expr/graph-private.h"
-#include "expr/tape-private.h"
+#include "expr/native.h"
 
 const SxFusion sx_fusions[SX_N_CODES] = {
 #define X(name, inner, outer, swapped, value) \
@@ -250,6 +250,7 @@ static void clear_tape(void *data)
 
     if (tape->schedule.program != tape->body)
         sx_schedule_clear(&tape->schedule);
+    sx_native_free(tape->native);
     g_free(tape->prelude);
     g_free(tape->body);
     g_free(tape->constants);

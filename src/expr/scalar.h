@@ -1,0 +1,56 @@
+/* What the interpreter and native code both do to one number, so that they give the same bits. */
+#pragma once
+
+#include "expr/powers.h"
+#include "expr/tape-private.h"
+
+/* clang-format off */
+
+/* X(name, value), for what is a few instructions of any processor. */
+#define SX_SHORT_OPS(X)      \
+    X(NEG, -a)               \
+    X(ABS, fabs(a))          \
+    X(SQRT, sqrt(a))         \
+    X(HEAV, sx_op_heav(a))   \
+    X(ADD, a + b)            \
+    X(SUB, a - b)            \
+    X(MUL, (a * b))          \
+    X(DIV, a / b)            \
+    X(MOD, sx_op_mod(a, b))  \
+    X(MIN, sx_op_min(a, b))  \
+    X(MAX, sx_op_max(a, b))  \
+    X(LESS, a < b)           \
+    X(LESS_EQUAL, a <= b)    \
+    X(AND, a != 0 && b != 0) \
+    X(IF, a != 0 ? b : c)
+
+/* The same for the commoner functions, where `at` is the instruction. The rest are left to
+ * sx_instruction_apply(). */
+#define SX_LONG_OPS(X)                                        \
+    X(EXP, exp(a))                                            \
+    X(LOG, log(a))                                            \
+    X(SIN, sx_sinusoid(a, false))                             \
+    X(COS, sx_sinusoid(a, true))                              \
+    X(TAN, sx_tangent(a))                                     \
+    X(ATAN, atan(a))                                          \
+    X(SINH, sx_op_sinh(a))                                    \
+    X(COSH, sx_op_cosh(a))                                    \
+    X(TANH, sx_op_tanh(a))                                    \
+    X(SIGN, sx_op_sign(a))                                    \
+    X(TABLE, sx_op_lookup(tape->tables->pdata[at->table], a)) \
+    X(POW, sx_power(a, b))                                    \
+    X(BERNOULLI, sx_op_bernoulli(a, b))
+
+/* clang-format on */
+
+/* SX_OP_RECALL. NaN is to make this turn the last. */
+static inline double sx_lines_recall(SxLines *lines, double time, double code)
+{
+    if (!lines)
+        return NAN;
+
+    double value = lines->memory.recall(lines->memory.data, time, code);
+    if (G_UNLIKELY(isnan(value)))
+        lines->missed = true;
+    return value;
+}
