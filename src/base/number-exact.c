@@ -1,10 +1,13 @@
 /* Printing a double so that it reads back exactly.
  *
  * The text is the first of "%.15g", "%.16g" and "%.17g" that does. Trying them in turn takes far
- * longer than the step that made the number. So it is scaled to 17 whole digits in twice the
- * precision (Dekker, 1971), which shows what each format rounds to, and whether that is nearer to
- * this double than to its neighbours. The C library still decides whatever is too close to call. */
+ * longer than the step that made the number. So it is multiplied by the power of ten that puts it
+ * from 1 to 10 units from the next double (Giulietti, 2020). At most one multiple of ten is then
+ * near enough to stand for it, and otherwise the nearest whole number does. The C library still
+ * decides whatever is too close to call. */
 #include "base/number.h"
+
+#include "powers-of-ten.h"
 
 #include <float.h>
 
@@ -12,74 +15,36 @@ enum {
     FEWEST_DIGITS = 15,
     MOST_DIGITS = 17,
     EIGHT_DIGITS = 100000000,
-    LAST_EXACT_POWER = 22, /* of ten, in a double */
+    FRACTION_BITS = DBL_MANT_DIG - 1,
 };
 
-#define LEADING_BIT (UINT64_C(1) << (DBL_MANT_DIG - 1))
-#define DIGITS_END INT64_C(100000000000000000)
+#define LEADING_BIT (UINT64_C(1) << FRACTION_BITS)
+#define LEAST_DIGITS INT64_C(10000000000000000)
 
-/* Between this and its reciprocal, scaling neither underflows nor overflows. */
-#define SMALLEST 1e-285
-
-/* Distances are whole numbers, with this many to one unit of the 17th digit. Scaling errs by less
- * than 1e-11 of such a unit. */
-#define UNIT (INT64_C(1) << 40)
-#define TOO_CLOSE (UNIT >> 30)
-
-/* The sum of a double and a much smaller one. */
-typedef struct {
-    double high, low;
-} Wide;
+/* Distances are whole numbers, with this many to one unit. They are out by less than TOO_CLOSE. */
+#define UNIT (INT64_C(1) << 59)
+#define TOO_CLOSE INT64_C(16)
 
 /* A positive number as d.ddd… times ten to `exponent`. */
 typedef struct {
     int64_t digits; /* 17 of them */
-    int64_t rest;   /* what follows those, from 0 to UNIT */
     int exponent;
-    int precision; /* how many it has been rounded to */
 } Decimal;
 
-static Wide wide_sum(double large, double small)
+typedef struct {
+    uint64_t high, low;
+} Wide;
+
+static inline Wide multiply(uint64_t a, uint64_t b)
 {
-    double high = large + small;
+#ifdef __SIZEOF_INT128__
+    return (Wide){(uint64_t)((unsigned __int128)a * b >> 64), a * b};
+#else
+    uint64_t a0 = a & UINT32_MAX, a1 = a >> 32, b0 = b & UINT32_MAX, b1 = b >> 32;
+    uint64_t lower = a1 * b0 + (a0 * b0 >> 32), upper = a0 * b1 + (lower & UINT32_MAX);
 
-    return (Wide){high, small - (high - large)};
-}
-
-static Wide wide_times(Wide x, double factor)
-{
-    double high = x.high * factor;
-
-    return wide_sum(high, fma(x.high, factor, -high) + x.low * factor);
-}
-
-static Wide wide_over(Wide x, double divisor)
-{
-    double high = x.high / divisor;
-
-    return wide_sum(high, (fma(-high, divisor, x.high) + x.low) / divisor);
-}
-
-/* `exponent` is that of `x`, or one less. */
-static inline Decimal scale(double x, int exponent)
-{
-    static const double powers[LAST_EXACT_POWER + 1] = {
-        1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
-        1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-    };
-    Wide scaled = {x, 0};
-
-    for (int left = MOST_DIGITS - 1 - exponent, power; left != 0; left -= power) {
-        power = CLAMP(left, -LAST_EXACT_POWER, LAST_EXACT_POWER);
-        scaled = power > 0 ? wide_times(scaled, powers[power]) : wide_over(scaled, powers[-power]);
-    }
-
-    int64_t low = (int64_t)(scaled.low * UNIT), rest = low & (UNIT - 1);
-    int64_t digits = (int64_t)scaled.high + (low - rest) / UNIT;
-
-    if (digits >= DIGITS_END)
-        return (Decimal){digits / 10, (digits % 10 * UNIT + rest) / 10, exponent + 1};
-    return (Decimal){digits, rest, exponent};
+    return (Wide){a1 * b1 + (lower >> 32) + (upper >> 32), a * b};
+#endif
 }
 
 /* `condition ? then : otherwise`, which a compiler would make a branch. */
@@ -93,43 +58,36 @@ static inline bool is_close(int64_t distance)
     return (uint64_t)(distance + TOO_CLOSE) < 2 * TOO_CLOSE;
 }
 
-/* Rounds a positive `x` to the fewest digits that identify it. False if that is in doubt. */
-static bool find_decimal(double x, Decimal *decimal)
+/* Rounds a positive normal `x` to the fewest digits that identify it. False if that is in doubt. */
+static inline bool find_decimal(double x, Decimal *decimal)
 {
     uint64_t bits;
 
     memcpy(&bits, &x, sizeof bits);
-    uint64_t mantissa = (bits & (LEADING_BIT - 1)) | LEADING_BIT;
-    double half_bit = 0.5 * UNIT / (double)(int64_t)mantissa;
 
-    /* 78913/2¹⁸ is log₁₀ 2. */
-    Decimal exact = scale(x, ((int)(bits / LEADING_BIT) - (DBL_MAX_EXP - 1)) * 78913 >> 18);
-    if (exact.digits < DIGITS_END / 10 || exact.digits >= DIGITS_END)
-        return false;
+    /* 78913/2¹⁸ is log₁₀ 2, and 217707/2¹⁶ its reciprocal. */
+    uint64_t mantissa = (bits & (LEADING_BIT - 1)) | LEADING_BIT;
+    int twos = (int)(bits >> FRACTION_BITS) - (DBL_MAX_EXP - 1 + FRACTION_BITS);
+    int tens = twos * 78913 >> 18, shift = twos + (-tens * 217707 >> 16) + 1;
+    const uint64_t *power = sx_powers_of_ten[-tens - SX_LEAST_POWER_OF_TEN];
+
+    Wide scaled = multiply(mantissa << shift, power[0]);
+    uint64_t fraction = scaled.low + multiply(mantissa << shift, power[1]).high;
+    int64_t whole = (int64_t)(scaled.high + (fraction < scaled.low));
+    int64_t rest = (int64_t)(fraction >> 5), last = (int64_t)((uint64_t)whole % 10);
 
     /* Half the way to the next double. Below a power of two they are twice as dense. */
-    int64_t above = (int64_t)((double)exact.digits * half_bit);
+    int64_t above = (int64_t)(power[0] >> (6 - shift));
     int64_t below = mantissa == LEADING_BIT ? above / 2 : above;
-    int64_t change = 0;
-    unsigned last_two = (uint64_t)exact.digits % 100, precision = MOST_DIGITS + 1;
-    bool doubtful = false;
+    int64_t down = last * UNIT + rest, up = 10 * UNIT - down;
 
-    /* Which format wins is a matter of chance, so all are tried and nothing branches on it. */
-#pragma GCC unroll 3
-    for (unsigned tried = MOST_DIGITS, place = 1; tried >= FEWEST_DIGITS; tried--, place *= 10) {
-        int64_t dropped = last_two % place;
-        int64_t down = dropped * UNIT + exact.rest, up = place * UNIT - down;
-        int64_t room = pick(up < down, above - up, below - down);
+    /* Which wins is a matter of chance, so nothing branches on it. */
+    int64_t digits = whole + pick(down < below, -last, pick(up<above, 10 - last, rest> UNIT / 2));
+    bool sixteen = digits < LEAST_DIGITS;
 
-        doubtful |= is_close(room) || (is_close(up - down) && down < above + TOO_CLOSE);
-        change = pick(room > 0, pick(up < down, place, 0) - dropped, change);
-        precision = pick(room > 0, tried, precision);
-    }
-
-    bool carried = exact.digits + change == DIGITS_END;
-    *decimal = (Decimal){carried ? DIGITS_END / 10 : exact.digits + change, 0,
-                         exact.exponent + carried, (int)precision};
-    return !doubtful && precision <= MOST_DIGITS;
+    *decimal = (Decimal){pick(sixteen, 10 * digits, digits), tens + MOST_DIGITS - 1 - sixteen};
+    return !(is_close(down - below) | is_close(up - above) | is_close(rest - UNIT / 2) |
+             ((rest >= below) & (digits == whole)));
 }
 
 /* Eight digits, one in each byte from the lowest up. All the parts of the word are divided at once:
@@ -173,25 +131,25 @@ static char *append_exponent(char *end, int exponent)
 }
 
 /* Lays the digits out as "%g" does. What lies past the end is scribbled on. */
-static char *append_decimal(char *text, Decimal decimal)
+static inline char *append_decimal(char *text, Decimal decimal)
 {
     static const char fraction[] = {'0', '.', '0', '0', '0'};
-    bool scientific = decimal.exponent < -4 || decimal.exponent >= decimal.precision;
-    int whole = scientific ? 1 : decimal.exponent + 1;
+    int exponent = decimal.exponent;
 
-    if (whole <= 0) {
+    if (exponent < 0 && exponent >= -4) {
         memcpy(text, fraction, sizeof fraction);
-        text += 2 - whole;
+        text += 1 - exponent;
         return text + spell_digits((uint64_t)decimal.digits, text);
     }
 
-    int count = spell_digits((uint64_t)decimal.digits, text + 1);
-    for (int i = 0; i < whole; i++) {
-        text[i] = text[i + 1];
-        text[i + 1] = '.';
-    }
-    text += count > whole ? count + 1 : whole;
-    return scientific ? append_exponent(text, decimal.exponent) : text;
+    int count = spell_digits((uint64_t)decimal.digits, text);
+    bool scientific = exponent < 0 || exponent >= MAX(count, FEWEST_DIGITS);
+    int whole = scientific ? 1 : exponent + 1;
+
+    memmove(text + whole + 1, text + whole, MOST_DIGITS - 1);
+    text[whole] = '.';
+    text += pick(count > whole, count + 1, whole);
+    return scientific ? append_exponent(text, exponent) : text;
 }
 
 static char *append_by_trial(char *text, double x)
@@ -206,13 +164,11 @@ static char *append_by_trial(char *text, double x)
     return text + strlen(text);
 }
 
-/* Returns the end of the text, for which there must be the room of an SxNumberText. */
-static char *append_number(char *text, double x)
+char *sx_number_write(char *text, double x)
 {
-    Decimal decimal = {.precision = FEWEST_DIGITS};
-    double size = fabs(x);
+    Decimal decimal = {0};
 
-    if (x != 0 && !(size > SMALLEST && size < 1 / SMALLEST && find_decimal(size, &decimal)))
+    if (G_UNLIKELY(x != 0 && !(isnormal(x) && find_decimal(fabs(x), &decimal))))
         return append_by_trial(text, x);
     *text = '-';
     return append_decimal(text + (signbit(x) != 0), decimal);
@@ -222,18 +178,6 @@ SxNumberText sx_number_exact(double x)
 {
     SxNumberText number;
 
-    *append_number(number.text, x) = '\0';
+    *sx_number_write(number.text, x) = '\0';
     return number;
-}
-
-void sx_number_append(GString *text, double x)
-{
-    size_t length = text->len;
-
-    if (length + sizeof(SxNumberText) >= text->allocated_len)
-        g_string_set_size(text, length + sizeof(SxNumberText));
-
-    char *end = append_number(text->str + length, x);
-    *end = '\0';
-    text->len = (size_t)(end - text->str);
 }

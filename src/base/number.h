@@ -11,8 +11,8 @@ typedef struct {
 /* The fewest digits that read back as exactly `x`, with a decimal point in every locale. */
 SxNumberText sx_number_exact(double x);
 
-/* Appends the same text, for tables of many numbers. */
-void sx_number_append(GString *text, double x);
+/* Writes the same text, unterminated, where there is room for an SxNumberText. Returns its end. */
+char *sx_number_write(char *text, double x);
 
 /* `x` to `digits` significant digits, with the locale's decimal mark and a true minus sign. */
 SxNumberText sx_number_short(double x, int digits);

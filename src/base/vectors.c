@@ -86,7 +86,9 @@ SX_CLONED void sx_vector_blend(size_t count, double *sum, const double *x, size_
 
     for (; i + QUARTER <= count; i += QUARTER)
         blend(i, QUARTER, count, sum, x, n_rows, weights, rows);
-    for (; i < count; i++)
+    for (; i + 2 <= count; i += 2)
+        blend(i, 2, count, sum, x, n_rows, weights, rows);
+    if (i < count)
         blend(i, 1, count, sum, x, n_rows, weights, rows);
 }
 

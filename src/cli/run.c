@@ -35,14 +35,6 @@ static bool flush(Run *run)
     return !ferror(stdout);
 }
 
-static void append_numbers(GString *csv, const double *numbers, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        g_string_append_c(csv, ',');
-        sx_csv_append_number(csv, numbers[i]);
-    }
-}
-
 static void print_header(Run *run)
 {
     const SxModel *model = run->system->model;
@@ -62,10 +54,11 @@ static bool print_row(Run *run, double t, const double *state, const double *aux
 
     if (run->numbered)
         g_string_append_printf(run->csv, "%zu,", run->trial);
-    sx_csv_append_number(run->csv, t);
-    append_numbers(run->csv, state, model->n_variables);
-    append_numbers(run->csv, aux, model->n_aux);
-    g_string_append_c(run->csv, '\n');
+    sx_csv_append_numbers(run->csv, &t, 1);
+    sx_csv_append_numbers(run->csv, state, model->n_variables);
+    if (model->n_aux)
+        sx_csv_append_numbers(run->csv, aux, model->n_aux);
+    sx_csv_end_row(run->csv);
     return run->csv->len < FLUSH_SIZE || flush(run);
 }
 

@@ -43,7 +43,7 @@ typedef enum {
     SX_OP_BESSELJ, SX_OP_BESSELY, SX_OP_BESSELI,
     SX_OP_LESS, SX_OP_LESS_EQUAL, SX_OP_EQUAL, SX_OP_NOT_EQUAL, SX_OP_AND, SX_OP_OR,
     SX_OP_NOISE, /* noise(k, stream): N(0,1), a function of the seed and two whole numbers */
-    SX_OP_RECALL, /* what a loop's owner remembers of time a, by the code b; elsewhere NaN */
+    SX_OP_RECALL, /* what a machine's memory has of time a, by the code b; or NaN */
 
     /* u/(eᵘ − 1) from u and eᵘ, and its nth derivative from n and u. Division makes them. */
     SX_OP_BERNOULLI, SX_OP_BERNOULLI_SLOPE,

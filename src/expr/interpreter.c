@@ -48,14 +48,15 @@
 #define CONTROL_LABELS(name, action) \
     [SX_CODE_##name * SX_N_FRESH] = &&name##_NONE, &&name##_A, &&name##_NONE, &&name##_A, &&name##_NONE,
 
-double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
-                    double *registers, SxLines *lines)
+double *sx_machine_interpret(const SxMachine *machine, const SxInstruction *program,
+                             double *registers, SxLines *lines)
 {
     static const void *const labels[] = {
         COMMON_LABELS INLINE_OPS(OP_LABELS) CONTROLS(CONTROL_LABELS)
         PLAIN_LABELS(RECALL, )
         [SX_CODE_AGAIN * SX_N_FRESH] = &&again,
     };
+    const SxTape *tape = machine->tape;
     const SxInstruction *at = program;
     double *line = lines ? lines->first : NULL, *last = lines ? lines->last : NULL;
     double latest = 0;
@@ -64,9 +65,9 @@ double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t s
     INLINE_OPS(ENTRIES)
     SX_FUSED(FUSED_ENTRIES)
     CONTROLS(CONTROL_ENTRIES)
-    PLAIN_ENTRY(general, sx_instruction_apply(tape, seed, at, a, b))
+    PLAIN_ENTRY(general, sx_instruction_apply(tape, machine->seed, at, a, b))
 RECALL_PLAIN:
-    registers[at->out] = latest = sx_lines_recall(lines, registers[at->a], registers[at->b]);
+    registers[at->out] = latest = sx_machine_recall(machine, registers[at->a], registers[at->b]);
     STOP_IF(isnan(latest))
     goto *labels[(++at)->entry];
 again:

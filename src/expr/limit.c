@@ -47,9 +47,9 @@ static bool sample(const SxMachine *machine, bool with_parameters, unsigned line
         displace(machine, SX_INPUT_TIME, line, distance, registers);
         if (with_parameters) {
             displace(machine, SX_INPUT_PARAMETER, line, distance, registers);
-            sx_tape_run(tape, tape->prelude, machine->seed, registers, NULL);
+            sx_machine_interpret(machine, tape->prelude, registers, NULL);
         }
-        sx_tape_run(tape, tape->body, machine->seed, registers, NULL);
+        sx_machine_interpret(machine, tape->body, registers, NULL);
         for (size_t j = 0; j < tape->n_outputs; j++) {
             samples[j].at[far][side] = registers[tape->outputs[j]];
             hopeful |= !isfinite(outputs[j]) && isfinite(registers[tape->outputs[j]]);

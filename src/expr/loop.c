@@ -111,7 +111,6 @@ SxLoop *sx_loop_new(SxMachine *machine, const SxLoopShape *shape)
     *loop = (SxLoop){
         .machine = machine,
         .patience = sx_native_patience(PATIENCE),
-        .table = {.memory = shape->memory},
         .width = tape->n_outputs + shape->n_feeds,
         .n_state = shape->n_state,
         .n_watched = shape->n_watched,
@@ -177,8 +176,7 @@ static double *take_turns(SxLoop *loop)
     }
     if (loop->native)
         return loop->native->turn(machine, &loop->table);
-    return sx_tape_run(machine->tape, loop->program, machine->seed, machine->registers,
-                       &loop->table);
+    return sx_machine_interpret(machine, loop->program, machine->registers, &loop->table);
 }
 
 size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, double *lines,
@@ -189,7 +187,6 @@ size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, dou
 
     table->first = lines;
     table->last = lines + (count - 1) * loop->width;
-    table->missed = false;
     sx_machine_prepare(machine);
     for (size_t i = 0; i < loop->n_state; i++)
         machine->registers[loop->state[i]] = state[i];
@@ -199,9 +196,4 @@ size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, dou
     size_t taken = (size_t)(take_turns(loop) - lines) / loop->width + 1;
     loop->patience -= MIN(taken, loop->patience);
     return taken;
-}
-
-bool sx_loop_has_missed(const SxLoop *loop)
-{
-    return loop->table.missed;
 }

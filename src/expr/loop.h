@@ -13,12 +13,6 @@ typedef struct {
     size_t index;
 } SxFeed;
 
-/* What answers SX_OP_RECALL. It gives NaN for what it does not know yet, which stops the loop. */
-typedef struct {
-    double (*recall)(void *data, double time, double code);
-    void *data;
-} SxMemory;
-
 /* A line has the outputs, then the feeds. The outputs are as follows, and then any others. */
 typedef struct {
     size_t n_state; /* these stop the loop if they are not within ±`bound` */
@@ -29,7 +23,6 @@ typedef struct {
 
     const SxFeed *feeds;
     size_t n_feeds;
-    SxMemory memory;
 } SxLoopShape;
 
 /* Whether a quantity has reached 0 while rising (1) or falling (−1), or simply is 0 (0). */
@@ -48,11 +41,8 @@ void sx_loop_free(SxLoop *loop);
 size_t sx_loop_width(const SxLoop *loop);
 
 /* Takes from 1 to `count` turns, starting from a state and the values of what is watched, and says
- * how many. Only the last can be one that stops the loop. */
+ * how many. Only the last can be one that stops the loop, as one does that recalls a NaN. */
 size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, double *lines,
                    size_t count);
-
-/* Whether the memory failed the last of those turns, whose outputs then mean nothing. */
-bool sx_loop_has_missed(const SxLoop *loop);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SxLoop, sx_loop_free)

@@ -72,6 +72,11 @@ void sx_machine_set_seed(SxMachine *machine, uint64_t seed)
     machine->stale = true;
 }
 
+void sx_machine_set_memory(SxMachine *machine, SxRecaller memory)
+{
+    machine->memory = memory;
+}
+
 void sx_machine_prepare(SxMachine *machine)
 {
     const SxTape *tape = machine->tape;
@@ -79,7 +84,7 @@ void sx_machine_prepare(SxMachine *machine)
 
     if (!machine->stale)
         return;
-    sx_tape_run(tape, tape->prelude, machine->seed, machine->registers, NULL);
+    sx_machine_interpret(machine, tape->prelude, machine->registers, NULL);
     if (schedule->n_spreads)
         schedule->kernel->run_bundles(schedule->spreads, schedule->n_spreads, schedule->indices,
                                       machine->registers);
@@ -107,13 +112,12 @@ static inline bool copy_outputs(const SxTape *tape, const double *registers, dou
 /* The tape's native code. If two threads make it at once, the first to finish has its way. */
 static const SxNative *share_native(SxTape *tape)
 {
-    bool narrow = MAX(tape->inputs[SX_INPUT_STATE].count, tape->n_outputs) < SX_VECTOR_BLOCK;
+    bool wide = tape->inputs[SX_INPUT_STATE].count >= SX_VECTOR_BLOCK && tape->schedule.bundles;
     SxNative *made = tape->native, *other = NULL;
 
     if (made)
         return made;
-    made =
-        sx_native_new(tape, tape->schedule.program, narrow ? SX_NATIVE_POINT : SX_NATIVE_IN_PLACE);
+    made = sx_native_new(tape, tape->schedule.program, wide ? SX_NATIVE_IN_PLACE : SX_NATIVE_POINT);
     if (!atomic_compare_exchange_strong(&tape->native, &other, made))
         sx_native_free(made);
     return tape->native;
@@ -138,17 +142,21 @@ G_GNUC_NO_INLINE static bool evaluate_somehow(SxMachine *machine, double t, cons
     if (machine->native)
         machine->native->evaluate(machine, t, state, outputs);
     else
-        sx_tape_run(tape, tape->schedule.program, machine->seed, registers, NULL);
+        sx_machine_interpret(machine, tape->schedule.program, registers, NULL);
     return copy_outputs(tape, registers, outputs);
+}
+
+bool sx_machine_try(SxMachine *machine, double t, const double *state, double *outputs)
+{
+    const SxNative *native = machine->native;
+
+    if (G_LIKELY(native && native->form == SX_NATIVE_POINT && !machine->stale))
+        return native->evaluate(machine, t, state, outputs);
+    return evaluate_somehow(machine, t, state, outputs);
 }
 
 void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs)
 {
-    const SxNative *native = machine->native;
-    bool finite = G_LIKELY(native && native->form == SX_NATIVE_POINT && !machine->stale)
-                      ? native->evaluate(machine, t, state, outputs)
-                      : evaluate_somehow(machine, t, state, outputs);
-
-    if (G_UNLIKELY(!finite))
+    if (G_UNLIKELY(!sx_machine_try(machine, t, state, outputs)))
         sx_machine_take_limits(machine, outputs);
 }

@@ -20,7 +20,6 @@ expr_sources = files(
   'native.c',
   'op.c',
   'parser.c',
-  'ports.c',
   'powers.c',
   'relax.c',
   'schedule-emit.c',

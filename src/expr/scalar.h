@@ -43,14 +43,7 @@
 
 /* clang-format on */
 
-/* SX_OP_RECALL. NaN is to make this turn the last. */
-static inline double sx_lines_recall(SxLines *lines, double time, double code)
+static inline double sx_machine_recall(const SxMachine *machine, double time, double code)
 {
-    if (!lines)
-        return NAN;
-
-    double value = lines->memory.recall(lines->memory.data, time, code);
-    if (G_UNLIKELY(isnan(value)))
-        lines->missed = true;
-    return value;
+    return machine->memory.recall ? machine->memory.recall(machine->memory.data, time, code) : NAN;
 }

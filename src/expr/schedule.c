@@ -13,7 +13,8 @@
 
 enum {
     FEWEST_BUNDLED = 12, /* of plain arithmetic */
-    COST_OF_CALL = 8,    /* in plain instructions */
+    FEWEST_GATHERED = 64,
+    COST_OF_CALL = 8, /* in plain instructions */
     WORTH_A_BRANCH = 6,
     MAX_NESTING = 32, /* of lazy branches */
 };
@@ -47,10 +48,13 @@ static bool is_jump(unsigned code, unsigned operand)
            (code >= SX_OP_LESS && code <= SX_OP_NOISE) || (code == SX_OP_IF && operand == 0);
 }
 
-/* A vector call takes about as long as this many scalar ones that overlap. */
-static size_t fewest_bundled(unsigned code)
+/* A vector call takes about as long as this many scalar ones that overlap. With few variables there
+ * is no array of equations, and the operands of plain arithmetic would have to be gathered. */
+static size_t fewest_bundled(const SxTape *tape, unsigned code)
 {
-    return code == SX_OP_EXP ? 3 : code == SX_OP_POW ? 8 : is_call(code) ? 5 : FEWEST_BUNDLED;
+    if (is_call(code))
+        return code == SX_OP_POW ? 8 : 6;
+    return tape->inputs[SX_INPUT_STATE].count >= SX_VECTOR_BLOCK ? FEWEST_BUNDLED : FEWEST_GATHERED;
 }
 
 static void put_steady_first(const SxAgenda *agenda, SxItem *item)
@@ -242,7 +246,7 @@ static GPtrArray *form_groups(SxAgenda *agenda, Note *notes)
     for (uint32_t first = 0, end = 0; first < members->len; first = end) {
         while (end < members->len && compare_groups(all[first], all[end]) == 0)
             end++;
-        if (end - first >= fewest_bundled(all[first]->code))
+        if (end - first >= fewest_bundled(agenda->tape, all[first]->code))
             agenda->items[all[first]->item].n_bundled = end - first;
         else if (!is_call(all[first]->code) || end - first < 2)
             continue;

@@ -143,6 +143,7 @@ struct SxMachine {
     SxTape *tape;
     double *registers;
     uint64_t seed;
+    SxRecaller memory;
     bool stale; /* the prelude must run again */
 
     const SxNative *native;
@@ -164,17 +165,15 @@ static inline double sx_instruction_apply(const SxTape *tape, uint64_t seed,
     return sx_op_apply(instruction->code, a, b);
 }
 
-/* The lines of a loop's table, from the first to the last that may be used, and its memory. */
+/* The lines of a loop's table, from the first to the last that may be used. */
 typedef struct {
     double *first, *last;
-    SxMemory memory;
-    bool missed;
 } SxLines;
 
 /* Runs one of the tape's programs on one set of registers. Only a loop has `lines`, and returns the
  * one on which it stopped. */
-double *sx_tape_run(const SxTape *tape, const SxInstruction *program, uint64_t seed,
-                    double *registers, SxLines *lines);
+double *sx_machine_interpret(const SxMachine *machine, const SxInstruction *program,
+                             double *registers, SxLines *lines);
 
 /* The register of an input, or SX_NONE if the tape does not read it. */
 size_t sx_tape_find_input(const SxTape *tape, SxInputKind kind, size_t index);

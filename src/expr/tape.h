@@ -10,6 +10,12 @@
 typedef struct SxTape SxTape;
 typedef struct SxMachine SxMachine;
 
+/* What answers SX_OP_RECALL. It gives NaN for what it does not know. */
+typedef struct {
+    double (*recall)(void *data, double time, double code);
+    void *data;
+} SxRecaller;
+
 /* The tape keeps no reference to the graph. */
 SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count);
 SxTape *sx_tape_ref(const SxTape *tape);
@@ -31,12 +37,16 @@ void sx_machine_free(SxMachine *machine);
 
 void sx_machine_set_parameters(SxMachine *machine, const double *parameters);
 void sx_machine_set_seed(SxMachine *machine, uint64_t seed);
+void sx_machine_set_memory(SxMachine *machine, SxRecaller memory);
 
 /* Sets the inputs of any kind but state and time; they keep their values until set again. */
 void sx_machine_set_inputs(SxMachine *machine, SxInputKind kind, const double *values);
 
 /* One point. */
 void sx_machine_evaluate(SxMachine *machine, double t, const double *state, double *outputs);
+
+/* The same, but it takes no limits. False if an output is not finite. */
+bool sx_machine_try(SxMachine *machine, double t, const double *state, double *outputs);
 
 /* Any number of points with vector instructions: `state[i][k]` is variable i at point k, and
  * `outputs[j][k]` receives output j there. A variable that is not read may be NULL, and no

@@ -312,6 +312,7 @@ SxMachine *sx_machines_load(SxMachines *machines, size_t program)
     if (tape) {
         slot->machine = sx_machine_new(tape);
         sx_machine_set_seed(slot->machine, machines->system->seed);
+        sx_machine_set_memory(slot->machine, machines->memory);
     }
     for (SxInputKind kind = 0; slot->machine && kind < SX_N_INPUT_KINDS; kind++)
         if (machines->inputs[kind] && (tape || machines->changed[kind] > slot->loaded))

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "model/equations.h"
+#include "model/tableau.h"
 
 extern const SxModelKind sx_equations_kind;
 
@@ -30,6 +31,12 @@ typedef enum {
     /* The same for a length that changes from step to step, and so is given with the state. */
     SX_PROGRAM_EULER_PART,
     SX_PROGRAM_RK4_PART,
+
+    /* An attempt at a step by an embedded pair, which is also given the rates at its start. It
+     * gives the next state, the two numbers below, and the rates of every stage. */
+    SX_PROGRAM_GENTLE,
+    SX_PROGRAM_FIFTH,
+    SX_PROGRAM_EIGHTH,
 
     SX_N_FIXED_PROGRAMS, /* the rest are numbered by the functions below */
 } SxProgram;
@@ -67,6 +74,16 @@ enum {
      * u²(1 − u)² to add to the cubic that these define. */
     SX_CHECK_DENSE,
 };
+
+/* The errors that an attempt estimates, as shares of the tolerance. */
+enum {
+    SX_ATTEMPT_ERROR,
+    SX_ATTEMPT_ROUGH_ERROR,
+    SX_ATTEMPT_RATES,
+};
+
+/* The method of a program that takes a step. */
+const SxTableau *sx_program_tableau(SxProgram program);
 
 /* The derivatives of the rates with respect to a parameter. */
 size_t sx_program_sensitivity(size_t parameter);
@@ -121,6 +138,7 @@ typedef struct {
     const SxSystem *system; /* its model and its seed */
     /* By kind; NULL for the state, the time and whatever keeps a new machine's values. */
     const double *inputs[SX_N_INPUT_KINDS];
+    SxRecaller memory;
     uint64_t now, changed[SX_N_INPUT_KINDS]; /* a count of changes, and each kind's latest */
 
     struct SxMachineSlot {

@@ -3,8 +3,6 @@
  * every evaluator of tapes is a stepper too. */
 #include "model/stages.h"
 
-#include "model/tableau.h"
-
 typedef struct {
     const SxModel *model;
     SxGraph *graph;
@@ -99,6 +97,13 @@ typedef struct {
     double fraction; /* of the step */
 } Point;
 
+static Point point_at(const Stages *stages, const SxNode *state, unsigned stage)
+{
+    double fraction = stages->tableau->times[stage];
+
+    return (Point){state, within_piece(stages->graph, time_at(stages, fraction)), fraction};
+}
+
 static bool varies_within_step(const SxGraph *graph, SxNode node)
 {
     return sx_graph_depends_on(graph, node, SX_INPUT_STATE) ||
@@ -132,17 +137,13 @@ static void evaluate_at(const Stages *stages, const SxNode *nodes, size_t count,
 /* Finds the slopes, and gives the next state. */
 static void take_step(const Stages *stages)
 {
-    SxGraph *graph = stages->graph;
     const SxTableau *tableau = stages->tableau;
     size_t n = stages->n;
     SxNode *state = (SxNode *)g_array_set_size(stages->outputs, n)->data;
 
     for (unsigned s = 0; s < tableau->n_stages; s++) {
-        double fraction = tableau->times[s];
-        Point point = {state, within_piece(graph, time_at(stages, fraction)), fraction};
-
         advance(stages, tableau->inner[s], state);
-        evaluate_at(stages, stages->rates, n, point, stages->slopes + s * n);
+        evaluate_at(stages, stages->rates, n, point_at(stages, state, s), stages->slopes + s * n);
     }
     if (stages->model->equations->discrete)
         memcpy(state, stages->slopes, n * sizeof(SxNode));
@@ -225,15 +226,96 @@ static void output_rates(const Stages *stages, unsigned stage)
                multiply(stages->graph, stages->slopes[stage * stages->n + i], stages->factors[i]));
 }
 
-static const SxTableau *tableau_of(SxProgram method)
+/* Σ weights·slopes over the stages before `end`, for one variable. */
+static SxNode blend(const Stages *stages, size_t variable, const SxStageWeights weights,
+                    unsigned end)
 {
-    switch (method) {
+    SxGraph *graph = stages->graph;
+    SxNode sum = sx_graph_constant(graph, 0);
+
+    for (unsigned s = 0; s < end; s++)
+        if (weights[s] != 0)
+            sum = add(graph, sum,
+                      multiply(graph, sx_graph_constant(graph, weights[s]),
+                               stages->slopes[s * stages->n + variable]));
+    return sum;
+}
+
+/* A variable at a stage of an attempt. The latest slope is waited for, and so enters last. */
+static SxNode stage_of(const Stages *stages, size_t variable, unsigned stage)
+{
+    SxGraph *graph = stages->graph;
+    const double *weights = stages->tableau->inner[stage];
+    SxNode earlier = multiply(graph, stages->length, blend(stages, variable, weights, stage - 1));
+    SxNode latest = multiply(graph, part_of_step(stages, weights[stage - 1]),
+                             stages->slopes[(stage - 1) * stages->n + variable]);
+
+    return add(graph, add(graph, sx_graph_input(graph, SX_INPUT_STATE, variable), earlier), latest);
+}
+
+static void output_error(const Stages *stages, const SxStageWeights weights)
+{
+    SxGraph *graph = stages->graph;
+    SxNode largest = sx_graph_constant(graph, 0);
+
+    for (size_t i = 0; i < stages->n; i++)
+        largest = widen_norm(graph, largest, blend(stages, i, weights, stages->tableau->n_stages),
+                             strictness(stages, i));
+    output(stages, multiply(graph, largest, sx_graph_unary(graph, SX_OP_ABS, stages->length)));
+}
+
+static void attempt_step(const Stages *stages, const SxNode *rates)
+{
+    const SxTableau *tableau = stages->tableau;
+    size_t n = stages->n;
+    SxNode *state = (SxNode *)g_array_set_size(stages->outputs, n)->data;
+
+    for (size_t i = 0; i < n; i++)
+        stages->slopes[i] = further_input(stages, SX_N_GIVEN + i);
+    for (unsigned s = 1; s < tableau->n_stages; s++) {
+        for (size_t i = 0; i < n; i++)
+            state[i] = stage_of(stages, i, s);
+        evaluate_at(stages, rates, n, point_at(stages, state, s), stages->slopes + s * n);
+    }
+    output_error(stages, tableau->error);
+    if (tableau == &sx_eighth_tableau)
+        output_error(stages, tableau->rough_error);
+    else
+        output(stages, sx_graph_constant(stages->graph, 0));
+    g_array_append_vals(stages->outputs, stages->slopes, tableau->n_stages * n);
+}
+
+static void whole_step(const Stages *stages, const SxNode *rates, bool checked)
+{
+    const SxEquations *equations = stages->model->equations;
+
+    for (size_t i = 0; i < stages->n; i++)
+        stages->rates[i] = equations->discrete
+                               ? rates[i]
+                               : sx_graph_take_factor(stages->graph, rates[i], &stages->factors[i]);
+    take_step(stages);
+    output_conditions(stages, !checked && equations->n_updates);
+    if (checked) {
+        output_checks(stages);
+    } else if (stages->tableau == &sx_classical_tableau && equations->n_delays) {
+        output_rates(stages, 0);
+        output_rates(stages, sx_classical_tableau.n_stages - 1);
+    }
+}
+
+const SxTableau *sx_program_tableau(SxProgram program)
+{
+    switch (program) {
     case SX_PROGRAM_EULER:
     case SX_PROGRAM_EULER_PART:
         return &sx_euler_tableau;
     case SX_PROGRAM_RK4:
     case SX_PROGRAM_RK4_PART:
         return &sx_classical_tableau;
+    case SX_PROGRAM_GENTLE:
+        return &sx_gentle_tableau;
+    case SX_PROGRAM_EIGHTH:
+        return &sx_eighth_tableau;
     default:
         return &sx_fifth_tableau;
     }
@@ -249,7 +331,7 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
     Stages stages = {
         .model = model,
         .graph = graph,
-        .tableau = tableau_of(discrete ? SX_PROGRAM_EULER : method),
+        .tableau = sx_program_tableau(discrete ? SX_PROGRAM_EULER : method),
         .n = n,
         .rates = nodes,
         .factors = nodes + n,
@@ -259,17 +341,9 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
 
     stages.length = method >= SX_PROGRAM_EULER_PART ? further_input(&stages, SX_GIVEN_LENGTH)
                                                     : step_input(graph, SX_STEP_LENGTH);
-    for (size_t i = 0; i < n; i++)
-        stages.rates[i] =
-            discrete ? rates[i] : sx_graph_take_factor(graph, rates[i], &stages.factors[i]);
-
-    take_step(&stages);
-    output_conditions(&stages, method != SX_PROGRAM_CHECKED && model->equations->n_updates);
-    if (method == SX_PROGRAM_CHECKED) {
-        output_checks(&stages);
-    } else if (stages.tableau == &sx_classical_tableau && model->equations->n_delays) {
-        output_rates(&stages, 0);
-        output_rates(&stages, sx_classical_tableau.n_stages - 1);
-    }
+    if (method >= SX_PROGRAM_GENTLE)
+        attempt_step(&stages, rates);
+    else
+        whole_step(&stages, rates, method == SX_PROGRAM_CHECKED);
     return sx_tape_new(graph, (const SxNode *)outputs->data, outputs->len);
 }

@@ -415,4 +415,17 @@ static void at(SxRun *run, double fraction, double *state)
         sx_explicit_at(self->explicit, fraction, state);
 }
 
-const SxStepper sx_adaptive_stepper = {step, at};
+static const double *slopes(SxRun *run)
+{
+    if (run->adaptive->mode != EXPLICIT)
+        return NULL;
+    for (size_t i = 0; i < run->n; i++) {
+        SxRange rate = sx_explicit_rates(run->adaptive->explicit, i);
+
+        run->stages[i] = rate.low;
+        run->stages[run->n + i] = rate.high;
+    }
+    return run->stages;
+}
+
+const SxStepper sx_adaptive_stepper = {step, at, slopes};

@@ -1,7 +1,7 @@
 /* A short cut for rows in which nothing happens but one whole fixed step.
  *
  * For a small model the driver costs more than the step. So the times and the noise of many steps
- * are worked out ahead, the interpreter takes those steps in one loop, and the rows are reported
+ * are worked out ahead, those steps are taken in one loop, and the rows are reported
  * afterwards. The first step that needs more than that stops the loop, and is left to the driver,
  * which takes it again. One that only looked too recently into the past begins the next loop. */
 #include "expr/loop.h"
@@ -50,7 +50,6 @@ static SxLoop *make_loop(SxRun *run, SxMachine *machine)
                                     .n_needed = run->equations->n_updates > 0,
                                     .feeds = (const SxFeed *)feeds->data,
                                     .n_feeds = feeds->len,
-                                    .memory = {sx_past_look_up, run},
                                 });
 }
 
@@ -189,7 +188,7 @@ bool sx_run_cruise(SxRun *run, size_t to)
 
         size_t taken = sx_loop_run(self->loop, run->state, run->conditions, self->lines, count);
         const double *last = self->lines + (taken - 1) * self->width;
-        bool early = sx_loop_has_missed(self->loop);
+        bool early = sx_past_has_missed(run->past);
         bool plain = !early &&
                      is_plain(run, last, taken > 1 ? last - self->width + run->n : run->conditions);
 

@@ -1,43 +1,33 @@
 /* Explicit steps that meet a tolerance, by an embedded pair of Runge–Kutta methods.
  *
- * Every later stage, and each estimate of the error, is a weighted sum of the rates. A variable's
- * sums lie side by side, and a new rate is added to them all at once. So vector instructions help
- * even a model of one variable, where the method's own arithmetic would be most of the work.
+ * For a small model the method's own arithmetic is most of the work, so a whole attempt is one
+ * program. Any other model is asked for its rates at each stage; and so is a small one where that
+ * program fails, to take limits and to find the variable that is to blame.
  *
- * GSL's steppers take up to twice as long over a small model. Nor do they give the state within a
+ * GSL's steppers take several times as long over a small model. Nor do they give the state within a
  * step, without which a high order is of no use. */
 #include "solve/explicit.h"
-
-#include "expr/ports.h"
-#include "model/tableau.h"
 
 /* From this tolerance down, the eighth order makes up for its stages. */
 #define TIGHT 1e-8
 
 enum {
     CUBIC_TERMS = 3,
-    NARROW = SX_MAX_STAGES / 2, /* sums, which are enough for the fifth order */
-    ERROR = 0,                  /* the first stage needs no sum, so this has its place */
+    SMALL = 14,  /* variables */
+    SHORT = 200, /* instructions for the rates */
 };
 
-/* Sum s is for stage s, and the one after the last stage's is the rough error. */
-typedef union {
-    SxStageWeights of;
-    SxFour fours[SX_MAX_STAGES / 4];
-} Sums;
-
-static const Sums nothing;
-
 struct SxExplicit {
-    Sums columns[SX_MAX_STAGES]; /* the weights with which each stage's rate enters them */
     SxRun *run;
     SxPace *pace;
+    SxProgram program;
     const SxTableau *tableau;
-    SxPorts *ports; /* of the rates, unless they must be asked of the run */
+    bool by_tape;
 
-    Sums *sums;          /* for each variable */
-    double *start, *end; /* of the latest step, whatever an event makes of the run's `next` */
-    double *rates;       /* of each stage */
+    /* Of the latest attempt, in the order of that program's inputs and of its outputs. An event
+     * may change the run's `next`, but not these. */
+    double *start, *given, *first_rates;
+    double *end, *errors, *rates;
     double length;
     bool continues; /* nothing has jumped since that step */
 
@@ -46,46 +36,41 @@ struct SxExplicit {
 };
 
 /* Long steps are the point of a high order, so it is not for runs that must keep theirs short. */
-static const SxTableau *choose_tableau(const SxRun *run, bool jumpy)
+static SxProgram choose_program(const SxRun *run, bool jumpy)
 {
     bool hemmed = run->lockstep || run->past || run->settings.every_step;
 
     if (jumpy)
-        return &sx_gentle_tableau;
-    return run->settings.relative <= TIGHT && !hemmed ? &sx_eighth_tableau : &sx_fifth_tableau;
+        return SX_PROGRAM_GENTLE;
+    return run->settings.relative <= TIGHT && !hemmed ? SX_PROGRAM_EIGHTH : SX_PROGRAM_FIFTH;
 }
 
 SxExplicit *sx_explicit_new(SxRun *run, SxPace *pace, bool jumpy)
 {
-    SxExplicit *self = g_aligned_alloc0(1, sizeof *self, sizeof(SxFour));
-    const SxTableau *tableau = choose_tableau(run, jumpy);
+    SxExplicit *self = g_new(SxExplicit, 1);
+    SxProgram program = choose_program(run, jumpy);
+    const SxTableau *tableau = sx_program_tableau(program);
+    size_t n = run->n;
 
-    self->run = run;
-    self->pace = pace;
-    self->tableau = tableau;
-    if (run->equations && !run->past)
-        self->ports = sx_ports_new(sx_machines_get(&run->machines, SX_PROGRAM_RATES));
-    self->sums = g_aligned_alloc0(run->n, sizeof(Sums), sizeof(SxFour));
-    self->start = g_new0(double, (2 + tableau->n_all_stages) * run->n);
-    self->end = self->start + run->n;
-    self->rates = self->end + run->n;
-    self->terms = g_new0(double, (CUBIC_TERMS + tableau->n_terms) * run->n);
-    for (unsigned s = 0; s < tableau->n_stages; s++) {
-        for (unsigned later = s + 1; later < tableau->n_stages; later++)
-            self->columns[s].of[later] = tableau->inner[later][s];
-        self->columns[s].of[ERROR] = tableau->error[s];
-        self->columns[s].of[tableau->n_stages] = tableau->rough_error[s];
-    }
+    *self = (SxExplicit){run, pace, program, tableau};
+    self->by_tape = run->equations && n <= SMALL &&
+                    sx_tape_size(sx_program_tape(run->model, SX_PROGRAM_RATES)) <= SHORT;
+    self->start = g_new0(double, 2 * n + SX_N_GIVEN);
+    self->given = self->start + n;
+    self->first_rates = self->given + SX_N_GIVEN;
+    self->end = g_new0(double, (1 + tableau->n_all_stages) * n + SX_ATTEMPT_RATES);
+    self->errors = self->end + n;
+    self->rates = self->errors + SX_ATTEMPT_RATES;
+    self->terms = g_new0(double, (CUBIC_TERMS + tableau->n_terms) * n);
     return self;
 }
 
 void sx_explicit_free(SxExplicit *self)
 {
-    sx_ports_free(self->ports);
-    g_aligned_free(self->sums);
     g_free(self->start);
+    g_free(self->end);
     g_free(self->terms);
-    g_aligned_free(self);
+    g_free(self);
 }
 
 void sx_explicit_restart(SxExplicit *self)
@@ -98,84 +83,67 @@ static double *rates_of(const SxExplicit *self, unsigned stage)
     return self->rates + stage * self->run->n;
 }
 
-/* Enters a variable's rate in its first `width` sums. */
-G_ALWAYS_INLINE static inline void enter(Sums *sums, const Sums *before, const Sums *weights,
-                                         unsigned width, double rate)
-{
-#pragma GCC unroll 4
-    for (unsigned k = 0; k < width / 4; k++)
-        sums->fours[k] = before->fours[k] + weights->fours[k] * rate;
-}
-
-/* Through `ports`; or else through the run, which takes limits and notes what is not finite. */
-G_ALWAYS_INLINE static inline bool take_stages_by(SxExplicit *self, SxPorts *ports, unsigned width)
+/* Leaves a stage's state in `point`. False if its rates are not finite. */
+static bool take_stage(SxExplicit *self, unsigned stage, double began, double *point)
 {
     const SxTableau *tableau = self->tableau;
-    const SxPort *list = ports ? sx_ports_list(ports) : NULL;
-    const double h = self->length, elapsed = self->pace->elapsed, *start = self->start;
-    const size_t n = self->run->n;
-    double *rates = self->rates, *end = self->end;
-    Sums *sums = self->sums;
+    SxStageWeights weights;
 
-    for (unsigned s = 0, last = tableau->n_stages - 1; s <= last; s++, rates += n) {
-        const Sums *weights = &self->columns[s];
-        double when = elapsed + tableau->times[s] * h, weight = h * weights->of[s + 1];
-
-        if (s > 0 && ports)
-            sx_ports_evaluate(ports, sx_run_shown_time(self->run, self->pace->origin + when));
-        else if (s > 0 && !sx_pace_rates(self->pace, self->run, when, end, rates))
-            return false;
-        for (size_t i = 0; i < n; i++) {
-            double rate = rates[i] = ports && s > 0 ? *list[i].output : rates[i];
-            const Sums *before = s > 0 ? &sums[i] : &nothing;
-
-            if (s < last)
-                end[i] = (start[i] + h * before->of[s + 1]) + weight * rate;
-            if (ports)
-                *list[i].variable = end[i];
-            enter(&sums[i], before, weights, width, rate);
-        }
-    }
-    return true;
+    for (unsigned s = 0; s < stage; s++)
+        weights[s] = self->length * tableau->inner[stage][s];
+    sx_vector_blend(self->run->n, point, self->start, stage, weights, self->rates);
+    return sx_pace_rates(self->pace, self->run, began + tableau->times[stage] * self->length, point,
+                         rates_of(self, stage));
 }
 
-/* Tries a step of `length` from the first stage's rates. False if one was noted as not finite. */
-SX_CLONED static bool take_stages(SxExplicit *self, bool in_place)
-{
-    if (!in_place)
-        return take_stages_by(self, NULL, SX_MAX_STAGES);
-    sx_machines_get(&self->run->machines, SX_PROGRAM_RATES); /* brings its inputs up to date */
-    return self->tableau->n_stages < NARROW ? take_stages_by(self, self->ports, NARROW)
-                                            : take_stages_by(self, self->ports, SX_MAX_STAGES);
-}
-
-/* As a share of the tolerance. */
-static double measure_error(const SxExplicit *self)
+static double estimate_error(const SxExplicit *self, const SxStageWeights weights)
 {
     const SxRunSettings *settings = &self->run->settings;
-    double error = 0, rough = 0;
+    size_t n = self->run->n;
+    double *errors = self->terms;
 
-    for (size_t i = 0; i < self->run->n; i++) {
-        const double *sums = self->sums[i].of;
-        double strictness =
-            fabs(self->length) / (settings->absolute + settings->relative * fabs(self->end[i]));
+    sx_vector_blend(n, errors, NULL, self->tableau->n_stages, weights, self->rates);
+    for (size_t i = 0; i < n; i++)
+        errors[i] /= settings->absolute + settings->relative * fabs(self->end[i]);
+    return fabs(self->length) * sx_vector_peak(n, errors);
+}
 
-        if (!isfinite(self->end[i] + sums[ERROR])) /* every rate has entered, if only times 0 */
-            return INFINITY;
-        error = MAX(error, fabs(sums[ERROR]) * strictness);
-        rough = MAX(rough, fabs(sums[self->tableau->n_stages]) * strictness);
-    }
+/* These two are false if anything is not finite. */
+static bool attempt_by_stages(SxExplicit *self)
+{
+    const SxTableau *tableau = self->tableau;
+
+    memcpy(self->rates, self->first_rates, self->run->n * sizeof(double));
+    for (unsigned s = 1; s < tableau->n_stages; s++)
+        if (!take_stage(self, s, self->pace->elapsed, self->end))
+            return false;
+    self->errors[SX_ATTEMPT_ERROR] = estimate_error(self, tableau->error);
+    if (self->program == SX_PROGRAM_EIGHTH)
+        self->errors[SX_ATTEMPT_ROUGH_ERROR] = estimate_error(self, tableau->rough_error);
+    return isfinite(sx_vector_peak(self->run->n + SX_ATTEMPT_RATES, self->end));
+}
+
+static bool attempt_by_tape(SxExplicit *self)
+{
+    SxMachine *machine = sx_run_step_machine(self->run, self->program);
+
+    self->given[SX_GIVEN_LENGTH] = self->length;
+
+    bool finite =
+        sx_machine_try(machine, self->pace->origin + self->pace->elapsed, self->start, self->end);
+    return !(self->run->past && sx_past_has_missed(self->run->past)) && finite;
+}
+
+/* The error of a step of `length`, as a share of the tolerance; infinite if it is not finite. */
+static double attempt(SxExplicit *self)
+{
+    if (!(self->by_tape && attempt_by_tape(self)) && !attempt_by_stages(self))
+        return INFINITY;
+
+    double error = self->errors[SX_ATTEMPT_ERROR], rough = self->errors[SX_ATTEMPT_ROUGH_ERROR];
     if (!(rough > 1e-100 && rough + error < 1e100))
         return error;
     return error * error / sqrt(error * error + 0.01 * rough * rough);
-}
-
-/* The error of a step of `length`; infinite if it is not finite. */
-static double attempt(SxExplicit *self)
-{
-    double error = self->ports && take_stages(self, true) ? measure_error(self) : INFINITY;
-
-    return isinf(error) && take_stages(self, false) ? measure_error(self) : error;
 }
 
 /* Takes up the run's state and its rates: the last stage's, unless something has jumped. */
@@ -186,10 +154,10 @@ static bool begin(SxExplicit *self)
 
     for (size_t i = 0; i < run->n; i++) {
         self->start[i] = run->state[i];
-        self->rates[i] = last[i];
+        self->first_rates[i] = last[i];
     }
     return self->continues ||
-           sx_pace_rates(self->pace, run, self->pace->elapsed, run->state, self->rates);
+           sx_pace_rates(self->pace, run, self->pace->elapsed, run->state, self->first_rates);
 }
 
 bool sx_explicit_step(SxExplicit *self, double to, double longest)
@@ -230,16 +198,10 @@ bool sx_explicit_step(SxExplicit *self, double to, double longest)
 static bool take_further_stages(SxExplicit *self)
 {
     const SxTableau *tableau = self->tableau;
-    size_t n = self->run->n;
-    double *point = self->terms, h = self->length;
 
-    for (unsigned s = tableau->n_stages; s < tableau->n_all_stages; s++) {
-        sx_vector_blend(n, point, NULL, s, tableau->inner[s], self->rates);
-        sx_vector_combine(n, point, self->start, h, point);
-        if (!sx_pace_rates(self->pace, self->run, self->pace->elapsed - (1 - tableau->times[s]) * h,
-                           point, rates_of(self, s)))
+    for (unsigned s = tableau->n_stages; s < tableau->n_all_stages; s++)
+        if (!take_stage(self, s, self->pace->elapsed - self->length, self->terms))
             return false;
-    }
     return true;
 }
 
@@ -251,10 +213,11 @@ static void fit(SxExplicit *self)
     size_t n = self->run->n, n_stages = take_further_stages(self) ? tableau->n_all_stages : 0;
     const double *first = self->rates, *last = rates_of(self, tableau->n_stages - 1);
 
+    sx_vector_blend(n, self->terms, NULL, tableau->n_stages - 1, sx_tableau_result(tableau),
+                    self->rates);
     for (size_t i = 0; i < n; i++) {
-        double mean = self->sums[i].of[tableau->n_stages - 1];
+        double mean = self->terms[i];
 
-        self->terms[i] = mean;
         self->terms[n + i] = first[i] - mean;
         self->terms[2 * n + i] = 2 * mean - first[i] - last[i];
     }

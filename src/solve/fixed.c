@@ -3,7 +3,6 @@
  * For equations the whole step is one tape. Other kinds, large models and those with delays are
  * asked for their rates at each stage; so are equations where the tape fails, in case a stage has a
  * limit. The state within a step is that of a shorter step. */
-#include "model/tableau.h"
 #include "solve/run.h"
 
 /* For the past, it leaves the first and the last slope at the start of the run's `stages`. */
@@ -12,20 +11,20 @@ static void step_by_stages(SxRun *run, double h, double *result)
     const SxTableau *tableau =
         run->settings.method == SX_METHOD_EULER ? &sx_euler_tableau : &sx_classical_tableau;
     size_t n = run->n, count = tableau->n_stages;
-    double *slopes = run->stages;
+    double *rates = run->stages;
     SxStageWeights weights;
 
     /* Each stage of these methods goes along the slope of the one before. */
     for (size_t s = 0; s < count; s++) {
         if (s > 0)
-            sx_vector_combine(n, result, run->state, tableau->times[s] * h, slopes + (s - 1) * n);
+            sx_vector_combine(n, result, run->state, tableau->times[s] * h, rates + (s - 1) * n);
         sx_run_rates(run, run->t + tableau->times[s] * h, s > 0 ? result : run->state,
-                     slopes + s * n);
+                     rates + s * n);
         weights[s] = h * sx_tableau_result(tableau)[s];
     }
-    sx_vector_blend(n, result, run->state, count, weights, slopes);
+    sx_vector_blend(n, result, run->state, count, weights, rates);
     if (run->past && count > 1)
-        memcpy(slopes + n, slopes + (count - 1) * n, n * sizeof(double));
+        memcpy(rates + n, rates + (count - 1) * n, n * sizeof(double));
 }
 
 static void at(SxRun *run, double fraction, double *state)
@@ -37,8 +36,7 @@ static void at(SxRun *run, double fraction, double *state)
 
         run->state[run->n + SX_GIVEN_END] = sx_run_model_time(run, run->t + h);
         run->state[run->n + SX_GIVEN_LENGTH] = h;
-        sx_machine_evaluate(sx_run_step_machine(run, program), run->t, run->state, state);
-        if (sx_run_find_failure(run, state) == SX_NONE)
+        if (sx_machine_try(sx_run_step_machine(run, program), run->t, run->state, state))
             return;
     }
     if (run->equations && run->equations->discrete)
@@ -55,4 +53,9 @@ static bool step(SxRun *run, double limit)
     return true;
 }
 
-const SxStepper sx_fixed_stepper = {step, at};
+static const double *slopes(SxRun *run)
+{
+    return run->stages;
+}
+
+const SxStepper sx_fixed_stepper = {step, at, slopes};

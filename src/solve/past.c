@@ -39,6 +39,7 @@ struct SxPast {
     double *history;   /* of each delay */
     double historical; /* the time that this is of, or NaN */
     double *delayed;   /* for the machines */
+    bool missed;
 };
 
 static bool lags_are_steady(const SxRun *run)
@@ -275,5 +276,16 @@ double sx_past_look_up(void *data, double then, double code)
     size_t which = (size_t)(int64_t)code;
     double side = (which % 2 ? -1 : 1) * sx_run_slack(run, fabs(then) + fabs(run->t));
 
-    return then + side < recorded_until(run) ? look_back(run, which / 2, then, side) : NAN;
+    if (G_LIKELY(then + side < recorded_until(run)))
+        return look_back(run, which / 2, then, side);
+    run->past->missed = true;
+    return NAN;
+}
+
+bool sx_past_has_missed(SxPast *past)
+{
+    if (!past || !past->missed)
+        return false;
+    past->missed = false;
+    return true;
 }

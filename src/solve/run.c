@@ -47,8 +47,10 @@ static void prepare_equations(SxRun *run)
     run->assigned = g_new(double, most);
     run->conditions = g_new0(double, 4 * model->n_events);
     run->due = g_new0(bool, 2 * model->n_events);
-    if (run->equations->n_delays)
+    if (run->equations->n_delays) {
         run->past = sx_past_new(run);
+        machines->memory = (SxRecaller){sx_past_look_up, run};
+    }
 }
 
 SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable *cancellable)

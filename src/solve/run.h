@@ -34,6 +34,8 @@ typedef struct {
     bool (*step)(SxRun *run, double limit);
     /* The state at a fraction of that step. */
     void (*at)(SxRun *run, double fraction, double *state);
+    /* The rates at its start and then at its end; NULL if the step has not left them. */
+    const double *(*slopes)(SxRun *run);
 } SxStepper;
 
 extern const SxStepper sx_fixed_stepper, sx_adaptive_stepper;
@@ -302,9 +304,12 @@ void sx_past_record(SxPast *past, SxRange times, const double *before, const dou
 /* Sets the delayed inputs of the run's machines for an evaluation at `t`. */
 void sx_past_recall(SxRun *run, double t, const double *state);
 
-/* The SxMemory of a loop of steps, with the run as its data: NaN if that time has not been
+/* The SxRecaller of a whole step, with the run as its data: NaN if that time has not been
  * recorded. */
 double sx_past_look_up(void *data, double then, double code);
+
+/* Whether that has happened since this was last asked. `past` may be NULL. */
+bool sx_past_has_missed(SxPast *past);
 
 /* The shortest lag at the last evaluation. */
 double sx_past_shortest_lag(const SxPast *past);

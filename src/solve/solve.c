@@ -79,18 +79,19 @@ static bool is_stepwise(const SxRun *run)
     return run->settings.every_step && !run->lockstep;
 }
 
-/* A Runge–Kutta step has left its slopes, unless an event was looked for in it. */
+/* The slopes that a step leaves are of no use if an event was looked for in it. */
 static void record_step(SxRun *run, bool whole)
 {
-    bool fixed = run->stepper == &sx_fixed_stepper;
-    bool straight = fixed && (run->equations->discrete || run->settings.method == SX_METHOD_EULER);
+    bool straight = run->stepper == &sx_fixed_stepper &&
+                    (run->equations->discrete || run->settings.method == SX_METHOD_EULER);
+    const double *slopes = whole && !straight ? run->stepper->slopes(run) : NULL;
 
-    if (!straight && !(fixed && whole)) {
+    if (!slopes && !straight) {
         sx_run_rates(run, run->t, run->state, run->stages);
         sx_run_rates(run, run->t_next, run->next, run->stages + run->n);
+        slopes = run->stages;
     }
-    sx_past_record(run->past, (SxRange){run->t, run->t_next}, run->state, run->next,
-                   straight ? NULL : run->stages);
+    sx_past_record(run->past, (SxRange){run->t, run->t_next}, run->state, run->next, slopes);
 }
 
 static void accept_step(SxRun *run)

@@ -16,10 +16,21 @@ void sx_csv_append_text(GString *csv, const char *text)
         g_string_append_c(csv, '"');
 }
 
-void sx_csv_append_number(GString *csv, double number)
+void sx_csv_append_numbers(GString *csv, const double *numbers, size_t count)
 {
-    if (!isnan(number))
-        sx_number_append(csv, number);
+    size_t length = csv->len, most = length + count * sizeof(SxNumberText);
+
+    if (most >= csv->allocated_len)
+        g_string_set_size(csv, most);
+
+    char *end = csv->str + length;
+    for (size_t i = 0; i < count; i++) {
+        if (!isnan(numbers[i]))
+            end = sx_number_write(end, numbers[i]);
+        *end++ = ',';
+    }
+    *end = '\0';
+    csv->len = (size_t)(end - csv->str);
 }
 
 char *sx_csv_print(const SxResult *result)
@@ -33,12 +44,15 @@ char *sx_csv_print(const SxResult *result)
     for (size_t row = 0; row < result->n_rows; row++) {
         for (size_t i = 0; i < result->n_columns; i++) {
             const char *label = sx_column_label(result->columns[i], row);
-            if (label)
+            if (label) {
                 sx_csv_append_text(csv, label);
-            else
-                sx_csv_append_number(csv, result->columns[i]->values[row]);
-            g_string_append_c(csv, i + 1 < result->n_columns ? ',' : '\n');
+                g_string_append_c(csv, ',');
+            } else {
+                sx_csv_append_numbers(csv, &result->columns[i]->values[row], 1);
+            }
         }
+        if (result->n_columns)
+            sx_csv_end_row(csv);
     }
     return g_string_free(csv, false);
 }

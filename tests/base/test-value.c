@@ -83,9 +83,6 @@ static void assert_printed_as_by_libc(double x)
         if (strtod(expected, NULL) == x)
             break;
     }
-    g_autoptr(GString) line = g_string_new(",");
-    sx_number_append(line, x);
-    g_assert_cmpstr(line->str + 1, ==, expected);
     g_assert_cmpstr(actual.text, ==, expected);
     g_assert_cmpfloat(strtod(actual.text, NULL), ==, x);
 }

@@ -159,18 +159,16 @@ static void choose(SxAssembler *self, const SxInstruction *at)
 }
 
 /* Everything else is a call of one of these. */
-typedef double Routine(double a, double b, const SxInstruction *at, SxMachine *machine,
-                       SxLines *lines);
+typedef double Routine(double a, double b, const SxInstruction *at, SxMachine *machine);
 
 #define ROUTINE(name, value)                                                                 \
-    static double do_##name(double a, double b, const SxInstruction *at, SxMachine *machine, \
-                            SxLines *lines)                                                  \
+    static double do_##name(double a, double b, const SxInstruction *at, SxMachine *machine) \
     {                                                                                        \
         G_GNUC_UNUSED const SxTape *tape = machine->tape;                                    \
         return value;                                                                        \
     }
 SX_LONG_OPS(ROUTINE)
-ROUTINE(RECALL, sx_lines_recall(lines, a, b))
+ROUTINE(RECALL, sx_machine_recall(machine, a, b))
 ROUTINE(RAISE, sx_powers_raise((SxPowers *)&machine->registers[at->c], a, b))
 ROUTINE(BUNDLES, (sx_schedule_run_bundles(&tape->schedule, at, machine->registers), 0))
 ROUTINE(ANY, sx_instruction_apply(tape, machine->seed, at, a, b))
@@ -190,7 +188,6 @@ static void call(SxAssembler *self, const SxInstruction *at)
     }
     EMIT(MOV, REGISTER(RDI), sx_x86_immediate((uintptr_t)at));
     EMIT(MOV, REGISTER(RSI), sx_x86_register(MACHINE));
-    EMIT(MOV, REGISTER(RDX), sx_x86_register(LINES));
     EMIT(MOV, REGISTER(RAX), sx_x86_immediate((uintptr_t)routine));
     EMIT(CALL, REGISTER(RAX));
     self->held = (SxHoldings){0};

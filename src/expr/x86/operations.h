@@ -9,8 +9,8 @@
 
 /* Beside SX_SLOTS, what is kept in the general registers that a call preserves. */
 #define MACHINE ZYDIS_REGISTER_R12
-#define LINES ZYDIS_REGISTER_R13 /* 0 outside a loop */
-#define LINE ZYDIS_REGISTER_R14  /* there, the outputs */
+#define LINES ZYDIS_REGISTER_R13
+#define LINE ZYDIS_REGISTER_R14 /* outside a loop, the outputs */
 #define CONSTANTS ZYDIS_REGISTER_R15
 
 /* Each is there twice, since the bitwise instructions read a pair. */

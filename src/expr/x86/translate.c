@@ -1,8 +1,8 @@
 /* A program becomes a function in one pass, an instruction at a time.
  *
- * Whatever would make a turn the last, or finds an output not finite, sets the lowest bit of EBP.
- * That is tested once, at the end, so nothing else waits for it. A loop's first few variables stay
- * in XMM registers from one turn to the next. */
+ * Whatever would make a turn the last sets the lowest bit of EBP. That is tested once, at the end,
+ * so nothing else waits for it. A loop's first few variables stay in XMM registers from one turn to
+ * the next. */
 #include "expr/x86/translate.h"
 
 #include "expr/x86/operations.h"
@@ -164,16 +164,21 @@ static void take_point(SxAssembler *self, const SxTape *tape)
     EMIT(MOV, sx_x86_register(LINE), REGISTER(RDX));
 }
 
+/* x − x has no bit set unless x is infinite or NaN. */
 static void deliver_outputs(SxAssembler *self, const SxTape *tape)
 {
+    SxPlace difference = sx_x86_xmm(1), all = sx_x86_xmm(2);
+
+    EMIT(VXORPD, all, all, all);
     for (size_t j = 0; j < tape->n_outputs; j++) {
         SxPlace output = sx_x86_fetch(self, tape->schedule.outputs[j], 0);
 
         sx_x86_move(self, sx_x86_element(LINE, j), output);
-        stop_unless_finite(self, output);
+        EMIT(VSUBSD, difference, output, output);
+        EMIT(VORPD, all, all, difference);
     }
-    EMIT(TEST, REGISTER(EBP), sx_x86_immediate(1));
-    EMIT(SETZ, REGISTER(AL));
+    EMIT(VUCOMISD, all, all);
+    EMIT(SETNP, REGISTER(AL));
 }
 
 static void enter(SxAssembler *self)
@@ -184,7 +189,6 @@ static void enter(SxAssembler *self)
     EMIT(MOV, sx_x86_register(MACHINE), REGISTER(RDI));
     EMIT(MOV, sx_x86_register(SX_SLOTS), member(MACHINE, offsetof(SxMachine, registers)));
     EMIT(MOV, sx_x86_register(CONSTANTS), sx_x86_immediate((uintptr_t)sx_x86_constants));
-    EMIT(XOR, sx_x86_register(LINES), sx_x86_register(LINES));
     EMIT(XOR, REGISTER(EBP), REGISTER(EBP));
 }
 
