@@ -50,6 +50,7 @@ m_dep = cc.find_library('m', required: false)
 
 includes = include_directories('.', 'src')
 make_registry = [python, files('build-aux/make-registry.py'), '@OUTPUT@']
+make_table = [python, files('build-aux/make-table.py'), '@OUTPUT@']
 
 subdir('po')
 subdir('data')

@@ -57,3 +57,19 @@ static inline double sx_range_span(SxRange range)
 {
     return range.high - range.low;
 }
+
+static inline uint64_t sx_bits_of(double value)
+{
+    uint64_t bits;
+
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+static inline double sx_double_of(uint64_t bits)
+{
+    double value;
+
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}

@@ -12,10 +12,7 @@ base_sources = files(
   'ziggurat.c',
 )
 
-base_sources += custom_target(
-  output: 'powers-of-ten.h',
-  command: [python, files('../../build-aux/make-powers.py'), '@OUTPUT@'],
-)
+base_sources += custom_target(output: 'powers-of-ten.inc', command: make_table)
 
 base_deps = [gio_dep, gsl_dep, json_dep, m_dep]
 base_dep = declare_dependency(

@@ -7,14 +7,13 @@
  * decides whatever is too close to call. */
 #include "base/number.h"
 
-#include "powers-of-ten.h"
-
 #include <float.h>
 
 enum {
     FEWEST_DIGITS = 15,
     MOST_DIGITS = 17,
     EIGHT_DIGITS = 100000000,
+    LEAST_POWER = -292,
     FRACTION_BITS = DBL_MANT_DIG - 1,
 };
 
@@ -34,6 +33,11 @@ typedef struct {
 typedef struct {
     uint64_t high, low;
 } Wide;
+
+/* The leading bits of each power of ten from LEAST_POWER on. */
+static const Wide powers[] = {
+#include "powers-of-ten.inc"
+};
 
 static inline Wide multiply(uint64_t a, uint64_t b)
 {
@@ -61,23 +65,19 @@ static inline bool is_close(int64_t distance)
 /* Rounds a positive normal `x` to the fewest digits that identify it. False if that is in doubt. */
 static inline bool find_decimal(double x, Decimal *decimal)
 {
-    uint64_t bits;
-
-    memcpy(&bits, &x, sizeof bits);
-
     /* 78913/2¹⁸ is log₁₀ 2, and 217707/2¹⁶ its reciprocal. */
-    uint64_t mantissa = (bits & (LEADING_BIT - 1)) | LEADING_BIT;
+    uint64_t bits = sx_bits_of(x), mantissa = (bits & (LEADING_BIT - 1)) | LEADING_BIT;
     int twos = (int)(bits >> FRACTION_BITS) - (DBL_MAX_EXP - 1 + FRACTION_BITS);
     int tens = twos * 78913 >> 18, shift = twos + (-tens * 217707 >> 16) + 1;
-    const uint64_t *power = sx_powers_of_ten[-tens - SX_LEAST_POWER_OF_TEN];
+    Wide power = powers[-tens - LEAST_POWER];
 
-    Wide scaled = multiply(mantissa << shift, power[0]);
-    uint64_t fraction = scaled.low + multiply(mantissa << shift, power[1]).high;
+    Wide scaled = multiply(mantissa << shift, power.high);
+    uint64_t fraction = scaled.low + multiply(mantissa << shift, power.low).high;
     int64_t whole = (int64_t)(scaled.high + (fraction < scaled.low));
     int64_t rest = (int64_t)(fraction >> 5), last = (int64_t)((uint64_t)whole % 10);
 
     /* Half the way to the next double. Below a power of two they are twice as dense. */
-    int64_t above = (int64_t)(power[0] >> (6 - shift));
+    int64_t above = (int64_t)(power.high >> (6 - shift));
     int64_t below = mantissa == LEADING_BIT ? above / 2 : above;
     int64_t down = last * UNIT + rest, up = 10 * UNIT - down;
 

@@ -104,14 +104,9 @@ SX_CLONED void sx_vector_shift(size_t count, double *sum, const double *x, doubl
 }
 
 /* Without their signs, doubles are ordered as their bits are, and NaN comes after infinity. */
-typedef union {
-    double value;
-    int64_t bits;
-} Magnitude;
-
 static inline int64_t magnitude_bits(double value)
 {
-    return (Magnitude){value}.bits & INT64_MAX;
+    return (int64_t)(sx_bits_of(value) & INT64_MAX);
 }
 
 SX_CLONED double sx_vector_peak(size_t count, const double *values)
@@ -123,14 +118,13 @@ SX_CLONED double sx_vector_peak(size_t count, const double *values)
         peak = MAX(peak, magnitude_bits(values[i]));
     for (size_t i = whole; i < count; i++)
         peak = MAX(peak, magnitude_bits(values[i]));
-    return (Magnitude){.bits = peak}.value;
+    return sx_double_of((uint64_t)peak);
 }
 
 /* By the bits, since a comparison of doubles may trap, and so is not made with vectors. */
 static inline double flushed(double value, int64_t least)
 {
-    return (Magnitude){.bits = (Magnitude){value}.bits & -(int64_t)(magnitude_bits(value) >= least)}
-        .value;
+    return sx_double_of(sx_bits_of(value) & -(uint64_t)(magnitude_bits(value) >= least));
 }
 
 SX_CLONED void sx_vector_flush(size_t count, double *values, double least)

@@ -6,10 +6,17 @@
 
 #include "base/base.h"
 
-/* π/2 in three parts, the first two of 33 bits, so that multiples of them below 2²⁰ are exact. */
-#define SX_QUARTER_TURN_HIGH 0x1.921fb544p+0
-#define SX_QUARTER_TURN_MIDDLE 0x1.0b4611a6p-34
-#define SX_QUARTER_TURN_LOW 0x1.3198a2e037073p-69
+enum {
+    SX_TICKS = 512 /* to a turn */
+};
+
+/* One tick in three parts, the first two of 26 bits, so that multiples below 2²⁷ are exact. */
+#define SX_TICK_HIGH 0x1.921fb58p-7
+#define SX_TICK_MIDDLE (-0x1.dde974p-34)
+#define SX_TICK_LOW 0x1.1a62633145c07p-61
+
+/* The sine of each tick, for a turn and a quarter. */
+extern const double sx_sines[SX_TICKS + SX_TICKS / 4];
 
 /* Adding this and taking it away rounds to a whole number. */
 #define SX_ROUNDER 0x1.8p52
@@ -26,34 +33,25 @@ static inline double sx_polynomial(const double c[8], double x)
            ((c[4] + c[5] * x) + (c[6] + c[7] * x) * x2) * (x2 * x2);
 }
 
-/* sin(x), or cos(x), by Taylor's series about the nearest multiple of π/2 (Cody and Waite, 1980).
- */
+/* sin(x), or cos(x), by Taylor's series about the nearest tick (Cody and Waite, 1980). */
 G_ALWAYS_INLINE static inline double sx_sinusoid(double x, bool cosine)
 {
-    static const double odd[] = {
-        -1 / 6.0,        1 / 120.0,        -1 / 5040.0,          1 / 362880.0,
-        -1 / 39916800.0, 1 / 6227020800.0, -1 / 1307674368000.0, 1 / 355687428096000.0,
-    };
-    static const double even[] = {
-        -1 / 2.0,       1 / 24.0,        -1 / 720.0,         1 / 40320.0,
-        -1 / 3628800.0, 1 / 479001600.0, -1 / 87178291200.0, 1 / 20922789888000.0,
-    };
-    unsigned quadrant = cosine;
+    size_t tick = cosine ? SX_TICKS / 4 : 0;
     double r = x;
 
-    if (!(fabs(x) <= G_PI_4)) {
-        double k = (x * M_2_PI + SX_ROUNDER) - SX_ROUNDER;
+    if (!(fabs(x) <= G_PI / SX_TICKS)) {
+        double rounded = x * (SX_TICKS / (2 * G_PI)) + SX_ROUNDER, k = rounded - SX_ROUNDER;
 
-        r = x - k * SX_QUARTER_TURN_HIGH - k * SX_QUARTER_TURN_MIDDLE - k * SX_QUARTER_TURN_LOW;
-        if (!(fabs(k) < 0x1p20 && fabs(r) > 1e-9))
+        r = x - k * SX_TICK_HIGH - k * SX_TICK_MIDDLE - k * SX_TICK_LOW;
+        if (G_UNLIKELY(!(fabs(k) < 0x1p27 && fabs(r) > 1e-9)))
             return cosine ? cos(x) : sin(x);
-        quadrant += (unsigned)(int)k;
+        tick = (tick + sx_bits_of(rounded)) % SX_TICKS;
     }
 
-    double r2 = r * r;
-    double y =
-        quadrant & 1 ? 1 + r2 * sx_polynomial(even, r2) : r + r * r2 * sx_polynomial(odd, r2);
-    return quadrant & 2 ? -y : y;
+    double value = sx_sines[tick], rise = sx_sines[tick + SX_TICKS / 4] * r, r2 = r * r;
+    double third = rise * (-1 / 6.0) - 0.5 * value, fifth = rise * (1 / 120.0) + value * (1 / 24.0);
+
+    return value + ((rise + third * r2) + fifth * (r2 * r2));
 }
 
 static inline double sx_tangent(double x)

@@ -10,6 +10,7 @@ typedef struct {
     SxNode operands[3]; /* 0 beyond the arity */
     double value;       /* of a constant */
     unsigned inputs;    /* bit k is set if it depends on an input of kind k */
+    SxNode heir;        /* the first node whose latest operand this is, or 0 */
 } SxNodeInfo;
 
 /* The kinds of input that stay the same from one evaluation to the next. */
@@ -18,8 +19,8 @@ typedef struct {
 struct SxGraph {
     GArray *nodes;     /* of SxNodeInfo */
     GPtrArray *tables; /* of SxLookup, each one atomically counted box with its values */
-    SxNode *slots;     /* an open hash table of the nodes */
-    size_t n_slots;
+    SxNode *slots;     /* an open hash table of the nodes that are no heirs */
+    size_t n_slots, n_hashed;
 };
 
 /* By value, because making a node moves the others. */

@@ -7,17 +7,9 @@ enum {
     MAX_EXPANDED_POWER = 16,
 };
 
-static uint64_t bits_of(double value)
-{
-    uint64_t bits;
-
-    memcpy(&bits, &value, sizeof bits);
-    return bits;
-}
-
 G_ALWAYS_INLINE static inline bool same_node(const SxNodeInfo *a, const SxNodeInfo *b)
 {
-    return a->op == b->op && bits_of(a->value) == bits_of(b->value) &&
+    return a->op == b->op && sx_bits_of(a->value) == sx_bits_of(b->value) &&
            a->operands[0] == b->operands[0] && a->operands[1] == b->operands[1] &&
            a->operands[2] == b->operands[2] && a->kind == b->kind && a->index == b->index;
 }
@@ -31,7 +23,8 @@ G_ALWAYS_INLINE static inline SxNode *find_slot(const SxGraph *graph, const SxNo
     uint64_t second =
         (uint64_t)(info->operands[2] + info->index) << 16 | info->kind << 8 | info->op;
 
-    for (uint64_t hash = sx_random_mix(bits_of(info->value) + first + second * SX_RANDOM_INCREMENT);
+    for (uint64_t hash =
+             sx_random_mix(sx_bits_of(info->value) + first + second * SX_RANDOM_INCREMENT);
          ; hash++) {
         SxNode *slot = &graph->slots[hash & (graph->n_slots - 1)];
         if (*slot == SX_NODE_NONE ||
@@ -42,11 +35,14 @@ G_ALWAYS_INLINE static inline SxNode *find_slot(const SxGraph *graph, const SxNo
 
 static void rehash(SxGraph *graph, size_t n_slots)
 {
+    g_autofree SxNode *old = graph->slots;
+    size_t n_old = graph->n_slots;
+
     graph->n_slots = n_slots;
-    graph->slots = g_renew(SxNode, graph->slots, n_slots);
-    memset(graph->slots, 0xff, n_slots * sizeof(SxNode));
-    for (SxNode node = 0; node < graph->nodes->len; node++)
-        *find_slot(graph, &g_array_index(graph->nodes, SxNodeInfo, node)) = node;
+    graph->slots = memset(g_new(SxNode, n_slots), 0xff, n_slots * sizeof(SxNode));
+    for (size_t i = 0; i < n_old; i++)
+        if (old[i] != SX_NODE_NONE)
+            *find_slot(graph, &g_array_index(graph->nodes, SxNodeInfo, old[i])) = old[i];
 }
 
 static SxNode add_node(SxGraph *graph, SxNode *slot, SxNodeInfo info)
@@ -56,16 +52,31 @@ static SxNode add_node(SxGraph *graph, SxNode *slot, SxNodeInfo info)
     for (unsigned i = 0; i < sx_op_arity(info.op); i++)
         info.inputs |= sx_graph_node(graph, info.operands[i]).inputs;
     g_array_append_val(graph->nodes, info);
-    if (graph->nodes->len >= graph->n_slots / 2)
-        rehash(graph, 4 * graph->n_slots);
     return node;
 }
 
+/* Most nodes are the first to use one that has just been made. Noting them there spares a visit to
+ * the hash table, which in a large graph is a miss of the cache. */
 G_ALWAYS_INLINE static inline SxNode intern(SxGraph *graph, SxNodeInfo info)
 {
-    SxNode *slot = find_slot(graph, &info);
+    if (sx_op_arity(info.op) > 0) {
+        SxNodeInfo *nodes = (SxNodeInfo *)graph->nodes->data;
+        SxNode *heir = &nodes[MAX(info.operands[0], MAX(info.operands[1], info.operands[2]))].heir;
 
-    return *slot != SX_NODE_NONE ? *slot : add_node(graph, slot, info);
+        if (*heir == 0)
+            return add_node(graph, heir, info);
+        if (same_node(&nodes[*heir], &info))
+            return *heir;
+    }
+
+    SxNode *slot = find_slot(graph, &info);
+    if (*slot != SX_NODE_NONE)
+        return *slot;
+
+    SxNode node = add_node(graph, slot, info);
+    if (++graph->n_hashed >= graph->n_slots / 2)
+        rehash(graph, 4 * graph->n_slots);
+    return node;
 }
 
 SxGraph *sx_graph_new(void)
@@ -95,6 +106,7 @@ SxGraph *sx_graph_copy(const SxGraph *graph)
     copy->tables = sx_graph_share_tables(graph);
     copy->slots = g_memdup2(graph->slots, graph->n_slots * sizeof(SxNode));
     copy->n_slots = graph->n_slots;
+    copy->n_hashed = graph->n_hashed;
     return copy;
 }
 

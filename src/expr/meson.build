@@ -31,6 +31,7 @@ expr_sources = files(
   'syntax.c',
   'tape.c',
 )
+expr_sources += custom_target(output: 'sines.inc', command: make_table)
 
 expr_deps = [base_dep]
 expr_args = []

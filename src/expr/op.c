@@ -14,6 +14,10 @@ enum {
     MAX_SUMMED_MEAN = 500,
 };
 
+const double sx_sines[] = {
+#include "sines.inc"
+};
+
 /* The nth derivative of B(u) = u/(eᵘ − 1) from B = 1 − u/2 − 2 Σ ζ(2k) (−u²/4π²)ᵏ. */
 static double bernoulli_slope_near(int n, double u)
 {

@@ -16,6 +16,10 @@ void sx_powers_fill(SxPowers *powers, double exponent)
         powers->series[k] = powers->series[k - 1] * (exponent - (k - 1)) / k;
     for (int k = 0; k < SX_POWER_OCTAVES; k++)
         powers->octaves[k] = pow(ldexp(1, k - SX_POWER_OCTAVES / 2), exponent);
-    for (int k = 0; k < SX_POWER_MANTISSAS; k++)
-        powers->mantissas[k] = pow(1 + (double)k / SX_POWER_MANTISSAS, exponent);
+    for (int k = 0; k < SX_POWER_MANTISSAS; k++) {
+        double c = 1 + (double)k / SX_POWER_MANTISSAS;
+
+        powers->mantissas[k] = pow(c, exponent);
+        powers->reciprocals[k] = 1 / c;
+    }
 }

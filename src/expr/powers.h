@@ -17,6 +17,7 @@ typedef struct {
     double exponent, tabulated;
     double series[8];
     double octaves[SX_POWER_OCTAVES], mantissas[SX_POWER_MANTISSAS];
+    double reciprocals[SX_POWER_MANTISSAS];
 } SxPowers;
 
 void sx_powers_fill(SxPowers *powers, double exponent);
@@ -24,11 +25,8 @@ void sx_powers_fill(SxPowers *powers, double exponent);
 G_ALWAYS_INLINE static inline double sx_powers_raise(SxPowers *powers, double base, double exponent)
 {
     const unsigned shift = 52 - SX_POWER_BITS;
-    union {
-        double value;
-        uint64_t bits;
-    } centre = {base};
-    uint64_t cell = centre.bits >> shift;
+    const uint64_t bits = sx_bits_of(base), one = sx_bits_of(1);
+    uint64_t cell = bits >> shift, c = cell % SX_POWER_MANTISSAS;
     uint64_t octave = (cell >> SX_POWER_BITS) - (1023 - SX_POWER_OCTAVES / 2);
 
     if (G_UNLIKELY(powers->exponent != exponent))
@@ -36,8 +34,8 @@ G_ALWAYS_INLINE static inline double sx_powers_raise(SxPowers *powers, double ba
     if (octave >= SX_POWER_OCTAVES || powers->tabulated == 0)
         return sx_power(base, exponent);
 
-    /* The nearest c below, so that the power of 1 is exactly 1. */
-    centre.bits = cell << shift;
-    return powers->octaves[octave] * powers->mantissas[cell % SX_POWER_MANTISSAS] *
-           sx_polynomial(powers->series, (base - centre.value) / centre.value);
+    /* c is the nearest below, so that the power of 1 is exactly 1. */
+    double excess = sx_double_of(one | (bits - (cell << shift))) - 1;
+    return powers->octaves[octave] * powers->mantissas[c] *
+           sx_polynomial(powers->series, excess * powers->reciprocals[c]);
 }

@@ -1,10 +1,10 @@
 /* The variables are renumbered breadth first (Cuthill and McKee, 1969), which brings the entries of
  * a cable or a ring of cells close to the diagonal, and Gaussian elimination with partial pivoting
- * keeps to that band, a column at a time. A dense matrix is the widest band. GSL's own goes through
- * the BLAS, whose calls cost more than the arithmetic of a small model. */
+ * keeps to that band, a column at a time. A band as wide as the matrix is left to dense.c. GSL's
+ * own goes through the BLAS, whose calls cost more than the arithmetic of a small model. */
 #include "solve/band.h"
 
-#include "base/vectors.h"
+#include "solve/dense.h"
 
 enum {
     BLOCK = 8 /* numbers in the widest vector */
@@ -16,6 +16,7 @@ struct SxBand {
     size_t *places;      /* the new number of each variable */
     size_t below, above; /* how far the entries of J reach from the diagonal */
 
+    SxDense *dense;
     size_t stride; /* entry (i, j) is number j·stride + i + `below` + `above` */
     double *numbers, *work;
     size_t *slots;    /* of the entries of J among the numbers */
@@ -116,6 +117,7 @@ void sx_band_free(SxBand *band)
 {
     if (!band)
         return;
+    sx_dense_free(band->dense);
     g_free(band->places);
     g_free(band->numbers);
     g_free(band->work);
@@ -153,6 +155,11 @@ static void allocate(SxBand *band)
         band->slots[k] =
             (size_t)(column_of(band, band->places[position_of(band, k) % n]) - band->numbers) +
             band->places[position_of(band, k) / n];
+}
+
+static inline double scaled(double c, double entry)
+{
+    return isfinite(entry) ? -c * entry : 0;
 }
 
 /* x −= factor·y, where the whole blocks become vector instructions. */
@@ -205,13 +212,13 @@ G_ALWAYS_INLINE static inline bool eliminate(SxBand *band, size_t k, size_t *end
     return isfinite(reciprocal);
 }
 
-SX_CLONED bool sx_band_factorise(SxBand *band, double c, const double *entries)
+SX_CLONED static bool factorise_band(SxBand *band, double c, const double *entries)
 {
     if (!band->numbers)
         allocate(band);
     memset(band->numbers, 0, count_numbers(band) * sizeof(double));
     for (size_t k = 0; k < band->count; k++)
-        band->numbers[band->slots[k]] = isfinite(entries[k]) ? -c * entries[k] : 0;
+        band->numbers[band->slots[k]] = scaled(c, entries[k]);
     for (size_t j = 0; j < band->n; j++) {
         column_of(band, j)[j] += 1;
         band->tops[j] = j;
@@ -221,6 +228,28 @@ SX_CLONED bool sx_band_factorise(SxBand *band, double c, const double *entries)
         if (!eliminate(band, k, &end))
             return false;
     return true;
+}
+
+static bool factorise_dense(SxBand *band, double c, const double *entries)
+{
+    if (!band->dense) {
+        band->dense = sx_dense_new(band->n);
+        band->slots = g_new(size_t, band->count);
+        for (size_t k = 0; k < band->count; k++)
+            band->slots[k] = sx_dense_slot(band->dense, position_of(band, k) / band->n,
+                                           position_of(band, k) % band->n);
+    }
+
+    double *numbers = sx_dense_reset(band->dense);
+    for (size_t k = 0; k < band->count; k++)
+        numbers[band->slots[k]] += scaled(c, entries[k]);
+    return sx_dense_factorise(band->dense);
+}
+
+bool sx_band_factorise(SxBand *band, double c, const double *entries)
+{
+    return band->n <= 4 || sx_band_width(band) == band->n ? factorise_dense(band, c, entries)
+                                                          : factorise_band(band, c, entries);
 }
 
 /* In both sweeps each unknown waits for the one before it, which is therefore kept out of memory.
@@ -287,7 +316,7 @@ static void solve_tridiagonal(const SxBand *band, double *x, double *b)
         b[i] = x[band->places[i]] * column_of(band, band->places[i])[band->places[i]];
 }
 
-SX_CLONED void sx_band_solve(const SxBand *band, double *b)
+SX_CLONED static void solve_band(const SxBand *band, double *b)
 {
     double *x = band->work;
 
@@ -301,4 +330,12 @@ SX_CLONED void sx_band_solve(const SxBand *band, double *b)
     substitute_backwards(band, x);
     for (size_t i = 0; i < band->n; i++)
         b[i] = x[band->places[i]];
+}
+
+void sx_band_solve(const SxBand *band, SxFour *b)
+{
+    if (band->dense)
+        sx_dense_solve(band->dense, b);
+    else
+        solve_band(band, (double *)b);
 }

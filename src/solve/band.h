@@ -1,7 +1,7 @@
 /* The linear systems of the stiff method: (I − cJ)x = b, for a Jacobian J that may be sparse. */
 #pragma once
 
-#include "base/base.h"
+#include "base/vectors.h"
 
 typedef struct SxBand SxBand;
 
@@ -16,5 +16,5 @@ size_t sx_band_width(const SxBand *band);
 /* False if I − cJ is singular. An entry that is not finite counts as 0. */
 bool sx_band_factorise(SxBand *band, double c, const double *entries);
 
-/* Replaces b by x. */
-void sx_band_solve(const SxBand *band, double *b);
+/* Replaces b by x. Its last four is filled up with zeros. */
+void sx_band_solve(const SxBand *band, SxFour *b);

@@ -5,6 +5,7 @@ solve_sources = files(
   'batch-race.c',
   'batch.c',
   'cruise.c',
+  'dense.c',
   'ensemble.c',
   'events.c',
   'explicit.c',

@@ -16,13 +16,9 @@ typedef struct {
 static inline double sx_pace_growth(double error, unsigned power)
 {
     const int64_t one = INT64_C(0x3fef500000000000); /* a little less, which centres the error */
-    union {
-        double value;
-        int64_t bits;
-    } number = {error};
+    int64_t logarithm = (int64_t)sx_bits_of(error) - one;
 
-    number.bits = one - (int64_t)((double)(number.bits - one) * (1.0 / power));
-    return number.value;
+    return sx_double_of((uint64_t)(one - (int64_t)((double)logarithm * (1.0 / power))));
 }
 
 /* An explicit step is at most this many times longer or shorter than the one before. */

@@ -33,9 +33,18 @@ enum {
 /* The factors of a wide band serve until c has changed by this share (as in CVODE). */
 #define STALE 0.3
 
-/* By order: the harmonic numbers γ, and Klopfenstein's κ as Shampine and Reichelt chose it. */
-static const double gammas[] = {0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60};
-static const double kappas[] = {0, -0.185, -1.0 / 9, -0.0823, -0.0415, 0};
+typedef struct {
+    double gamma, per_alpha, error_constant;
+} Formula;
+
+/* From the harmonic number γ, and Klopfenstein's κ as Shampine and Reichelt chose it. */
+#define FORMULA(order, gamma, kappa) \
+    [order] = {gamma, 1 / ((1 - (kappa)) * (gamma)), (kappa) * (gamma) + 1.0 / ((order) + 1)}
+
+static const Formula formulas[] = {
+    FORMULA(1, 1.0, -0.185),        FORMULA(2, 3.0 / 2, -1.0 / 9), FORMULA(3, 11.0 / 6, -0.0823),
+    FORMULA(4, 25.0 / 12, -0.0415), FORMULA(5, 137.0 / 60, 0),
+};
 
 struct SxStiff {
     SxRun *run;
@@ -77,11 +86,6 @@ static inline double highest(const Sizes *peaks)
     Sizes all = {MAX(MAX((*peaks)[0], (*peaks)[1]), MAX((*peaks)[2], (*peaks)[3]))};
 
     return ((SxFour)all)[0];
-}
-
-static double error_constant(unsigned order)
-{
-    return kappas[order] * gammas[order] + 1.0 / (order + 1);
 }
 
 static SxBand *make_band(const SxRun *run)
@@ -238,7 +242,7 @@ G_ALWAYS_INLINE static inline void predict(SxStiff *self, double per_alpha)
 
         for (size_t j = order; j > 0; j--) {
             sum += differences[j];
-            known += gammas[j] * differences[j];
+            known += formulas[j].gamma * differences[j];
         }
         self->next[i] = differences[0] + sum;
         self->known[i] = known * per_alpha;
@@ -251,12 +255,13 @@ G_ALWAYS_INLINE static inline void predict(SxStiff *self, double per_alpha)
 SX_CLONED static bool correct(SxStiff *self)
 {
     SxRun *run = self->run;
-    double per_alpha = 1 / ((1 - kappas[self->order]) * gammas[self->order]);
+    double per_alpha = formulas[self->order].per_alpha;
     double c = self->spacing * per_alpha, end = self->pace->elapsed + self->spacing;
-    double weight = error_constant(self->order), previous = INFINITY;
+    double weight = formulas[self->order].error_constant, previous = INFINITY;
 
     predict(self, per_alpha);
-    if (self->factorised != 0) /* the iteration can do no better than the matrix fits */
+    if (self->factorised != 0 &&
+        self->factorised != c) /* the iteration can do no better than the matrix fits */
         self->contraction =
             MAX(self->contraction, fabs((c - self->factorised) / (c + self->factorised)));
     for (unsigned iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
@@ -267,11 +272,11 @@ SX_CLONED static bool correct(SxStiff *self)
             return false;
 
         /* With a matrix for another c, this is between what slow and fast modes would need. */
-        double damping = 2 * self->factorised / (self->factorised + c);
+        double damping = self->factorised == c ? 1 : 2 * self->factorised / (self->factorised + c);
         for (size_t i = 0; i < self->n_fours; i++)
             self->change[i] =
                 damping * (c * self->change[i] - self->known[i] - self->correction[i]);
-        sx_band_solve(self->band, (double *)self->change);
+        sx_band_solve(self->band, self->change);
         for (size_t i = 0; i < self->n_fours; i++) {
             self->next[i] += self->change[i];
             self->correction[i] += self->change[i];
@@ -324,7 +329,8 @@ SX_CLONED static void adapt(SxStiff *self)
             raise_peaks(&sizes, &self->table[i][other + 1], &self->strictness[i]);
 
         double growth =
-            other > 0 ? sx_pace_growth(error_constant(other) * highest(&sizes), other + 1) : 0;
+            other > 0 ? sx_pace_growth(formulas[other].error_constant * highest(&sizes), other + 1)
+                      : 0;
         if (growth > best) {
             best = growth;
             self->order = other;

@@ -8,7 +8,8 @@ static void assert_solves(size_t n, const GArray *positions, double size, GRand 
 {
     const size_t *at = (const size_t *)positions->data;
     g_autofree double *entries = g_new(double, positions->len + 1);
-    g_autofree double *x = g_new(double, n), *b = g_new(double, n);
+    g_autofree double *x = g_new(double, n);
+    double *b = sx_vector_new(n);
     SxBand *band = sx_band_new(n, at, positions->len);
 
     for (size_t i = 0; i < n; i++)
@@ -18,9 +19,10 @@ static void assert_solves(size_t n, const GArray *positions, double size, GRand 
         b[at[k] / n] -= C * entries[k] * x[at[k] % n];
     }
     g_assert_true(sx_band_factorise(band, C, entries));
-    sx_band_solve(band, b);
+    sx_band_solve(band, (SxFour *)b);
     for (size_t i = 0; i < n; i++)
         sx_assert_near(b[i], x[i], 1e-7);
+    g_aligned_free(b);
     sx_band_free(band);
 }
 
