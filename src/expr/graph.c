@@ -268,21 +268,25 @@ SxNode sx_graph_lookup(SxGraph *graph, size_t table, SxNode x)
 GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count)
 {
     g_autofree bool *needed = g_new0(bool, sx_graph_size(graph));
-    GArray *reached = g_array_new(false, false, sizeof(SxNode));
-    SxNode end = 0;
+    SxNode end = 0, n_needed = 0;
 
     for (size_t i = 0; i < count; i++) {
         needed[nodes[i]] = true;
         end = MAX(end, nodes[i] + 1);
     }
     for (SxNode node = end; node-- > 0;) {
+        if (!needed[node])
+            continue;
+
         const SxNodeInfo *info = &g_array_index(graph->nodes, SxNodeInfo, node);
-        for (unsigned i = 0; needed[node] && i < sx_op_arity(info->op); i++)
+        for (unsigned i = 0, arity = sx_op_arity(info->op); i < arity; i++)
             needed[info->operands[i]] = true;
+        n_needed++;
     }
-    for (SxNode node = 0; node < end; node++)
-        if (needed[node])
-            g_array_append_val(reached, node);
+
+    GArray *reached = g_array_set_size(g_array_new(false, false, sizeof(SxNode)), n_needed);
+    for (SxNode node = 0, k = 0; k < n_needed; k += needed[node++])
+        g_array_index(reached, SxNode, k) = node;
     return reached;
 }
 
@@ -290,7 +294,12 @@ SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images)
 {
     SxNodeInfo info = sx_graph_node(graph, node);
     const SxNode *operands = info.operands;
+    bool changed = false;
 
+    for (unsigned k = 0; k < sx_op_arity(info.op); k++)
+        changed |= images[operands[k]] != operands[k];
+    if (!changed)
+        return node;
     if (info.op == SX_OP_TABLE)
         return sx_graph_lookup(graph, info.index, images[operands[0]]);
     switch (sx_op_arity(info.op)) {
@@ -298,10 +307,8 @@ SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images)
         return sx_graph_unary(graph, info.op, images[operands[0]]);
     case 2:
         return sx_graph_binary(graph, info.op, images[operands[0]], images[operands[1]]);
-    case 3:
-        return sx_graph_if(graph, images[operands[0]], images[operands[1]], images[operands[2]]);
     default:
-        return node;
+        return sx_graph_if(graph, images[operands[0]], images[operands[1]], images[operands[2]]);
     }
 }
 

@@ -91,17 +91,20 @@ static void fuse(Compiler *compiler)
     }
 }
 
-static void place_constants(Compiler *compiler)
+/* Also lists the inputs, so that each kind need not be looked for among all the nodes. */
+static void place_constants(Compiler *compiler, GArray *inputs)
 {
     GArray *values = g_array_new(false, true, sizeof(double));
 
     g_array_set_size(values, 1); /* register 0, which unused operands name */
     for (size_t i = 0; i < compiler->count; i++) {
-        double value;
+        SxNode node = compiler->order[i];
 
-        if (sx_graph_is_constant(compiler->graph, compiler->order[i], &value)) {
-            compiler->plans[compiler->order[i]].home = values->len;
-            g_array_append_val(values, value);
+        if (compiler->plans[node].code == SX_OP_INPUT) {
+            g_array_append_val(inputs, node);
+        } else if (compiler->plans[node].code == SX_OP_CONSTANT) {
+            compiler->plans[node].home = values->len;
+            g_array_append_vals(values, &(double){sx_graph_node(compiler->graph, node).value}, 1);
         }
     }
     compiler->tape->n_registers = compiler->tape->n_constants = values->len;
@@ -115,7 +118,7 @@ static int compare_indices(const void *a, const void *b)
     return (x > y) - (x < y);
 }
 
-static void place_inputs(Compiler *compiler, SxInputKind kind)
+static void place_inputs(Compiler *compiler, const GArray *inputs, SxInputKind kind)
 {
     typedef struct {
         uint32_t index;
@@ -124,11 +127,12 @@ static void place_inputs(Compiler *compiler, SxInputKind kind)
     g_autoptr(GArray) found = g_array_new(false, false, sizeof(Input));
     SxTape *tape = compiler->tape;
 
-    for (size_t i = 0; i < compiler->count; i++) {
-        SxNodeInfo info = sx_graph_node(compiler->graph, compiler->order[i]);
+    for (unsigned i = 0; i < inputs->len; i++) {
+        SxNode node = g_array_index(inputs, SxNode, i);
+        SxNodeInfo info = sx_graph_node(compiler->graph, node);
 
-        if (info.op == SX_OP_INPUT && info.kind == kind)
-            g_array_append_vals(found, &(Input){info.index, compiler->order[i]}, 1);
+        if (info.kind == kind)
+            g_array_append_vals(found, &(Input){info.index, node}, 1);
     }
     g_array_sort(found, compare_indices);
 
@@ -179,7 +183,8 @@ void sx_program_link(SxInstruction *program, size_t count)
 
 static SxInstruction *emit(Compiler *compiler, bool steady)
 {
-    GArray *program = g_array_new(false, false, sizeof(SxInstruction));
+    SxInstruction *program = g_new(SxInstruction, compiler->count + 1);
+    size_t length = 0;
 
     for (size_t i = 0; i < compiler->count; i++) {
         SxNode node = compiler->order[i];
@@ -193,7 +198,7 @@ static SxInstruction *emit(Compiler *compiler, bool steady)
             operands[k] = use(compiler, plan->operands[k]);
         plan->home = allocate(compiler);
 
-        SxInstruction instruction = {
+        program[length++] = (SxInstruction){
             .code = plan->code,
             .out = plan->home,
             .a = operands[0],
@@ -201,17 +206,17 @@ static SxInstruction *emit(Compiler *compiler, bool steady)
             .c = operands[2],
             .table = sx_graph_node(compiler->graph, node).index,
         };
-        g_array_append_val(program, instruction);
     }
-    g_array_append_vals(program, &(SxInstruction){.code = SX_CODE_END}, 1);
-    sx_program_link((SxInstruction *)program->data, program->len);
-    return (SxInstruction *)g_array_free(program, false);
+    program[length++] = (SxInstruction){SX_CODE_END};
+    sx_program_link(program, length);
+    return g_renew(SxInstruction, program, length);
 }
 
 SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count)
 {
     g_autoptr(GArray) order = sx_graph_reach(graph, outputs, count);
     g_autoptr(GArray) vacant = g_array_new(false, false, sizeof(uint32_t));
+    g_autoptr(GArray) inputs = g_array_new(false, false, sizeof(SxNode));
     g_autofree Plan *plans = g_new0(Plan, sx_graph_size(graph));
     SxTape *tape = g_atomic_rc_box_new0(SxTape);
     Compiler compiler = {graph, (SxNode *)order->data, order->len, plans, tape, vacant};
@@ -221,9 +226,9 @@ SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count)
         plans[outputs[i]].uses++;
     fuse(&compiler);
 
-    place_constants(&compiler);
+    place_constants(&compiler, inputs);
     for (SxInputKind kind = 0; kind < SX_N_INPUT_KINDS; kind++)
-        place_inputs(&compiler, kind);
+        place_inputs(&compiler, inputs, kind);
     tape->n_given = tape->n_registers;
     tape->n_kept = SIZE_MAX;
     tape->prelude = emit(&compiler, true);
