@@ -25,6 +25,15 @@ enum {
  * any of them. */
 double *sx_vector_new(size_t count);
 
+/* A few values are copied sooner without a call. */
+static inline void sx_vector_copy(size_t count, double *to, const double *from)
+{
+    if (count > 4)
+        memcpy(to, from, count * sizeof(double));
+    for (size_t i = 0; count <= 4 && i < count; i++)
+        to[i] = from[i];
+}
+
 double sx_vector_dot(size_t count, const double *a, const double *b);
 
 /* sum = x + factor·y, where `sum` may be `x` itself. */

@@ -42,6 +42,15 @@ static bool is_call(unsigned code)
            (code >= SX_OP_ATAN2 && code <= SX_OP_BESSELI) || code == SX_OP_BERNOULLI_SLOPE;
 }
 
+bool sx_tape_has_calls(const SxTape *tape)
+{
+    const SxInstruction *at = tape->body;
+
+    while (at->code != SX_CODE_END && !is_call(at->code))
+        at++;
+    return at->code != SX_CODE_END;
+}
+
 static bool is_jump(unsigned code, unsigned operand)
 {
     return (code >= SX_OP_HEAV && code <= SX_OP_TABLE) || code == SX_OP_MOD ||

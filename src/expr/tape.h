@@ -25,6 +25,9 @@ void sx_tape_unref(SxTape *tape);
  * `exact`, that may change the last bits of exp, tanh and the like where they decide no jump. */
 void sx_tape_schedule(SxTape *tape, bool exact);
 
+/* Whether it has any of those functions. */
+bool sx_tape_has_calls(const SxTape *tape);
+
 /* How many instructions one evaluation takes. */
 size_t sx_tape_size(const SxTape *tape);
 

@@ -13,12 +13,13 @@ enum {
     MAX_ITERATIONS = 200
 };
 
-/* One end of a bracket. */
+/* A point within the step. */
 typedef struct {
     double fraction;
     double *conditions;
     bool finite;
-} End;
+    size_t crossed; /* what first_crossed() says of it */
+} Probe;
 
 void sx_events_arm(SxRun *run)
 {
@@ -26,52 +27,52 @@ void sx_events_arm(SxRun *run)
         sx_run_evaluate(run, SX_PROGRAM_CONDITIONS, run->t, run->state, run->conditions);
 }
 
-static void examine(SxRun *run, double t, const double *state, End *end)
-{
-    end->finite = sx_run_find_failure(run, state) == SX_NONE;
-    if (end->finite)
-        sx_run_evaluate(run, SX_PROGRAM_CONDITIONS, t, state, end->conditions);
-}
-
 /* Of the thresholds crossed since the run's conditions, the one that a straight line says came
  * first; or SX_NONE. */
-static size_t first_crossed(const SxRun *run, const double *after)
+static inline size_t first_crossed(const SxRun *run, const double *after)
 {
+    const SxEvent *events = run->equations->events;
     const double *before = run->conditions;
     size_t first = SX_NONE;
-    double soonest = INFINITY;
 
-    for (size_t i = 0; i < run->model->n_events; i++) {
-        const SxEvent *event = &run->equations->events[i];
-
-        if (event->direction != 0 && sx_event_is_due(event, before[i], after[i])) {
-            double when = before[i] / (before[i] - after[i]);
-            if (first == SX_NONE || when < soonest) {
-                first = i;
-                soonest = when;
-            }
-        }
+    for (size_t i = 0, count = run->model->n_events; i < count; i++) {
+        if (G_LIKELY(!sx_event_is_due(&events[i], before[i], after[i])) || events[i].direction == 0)
+            continue;
+        if (first == SX_NONE ||
+            before[i] / (before[i] - after[i]) < before[first] / (before[first] - after[first]))
+            first = i;
     }
     return first;
 }
 
-/* Sets `due` for the events that have not fired yet, and says whether there are any. */
-static bool mark_due(SxRun *run, const double *after, const bool *fired)
+/* `state` is the one that the stepper gave last. */
+static inline void examine(SxRun *run, double t, const double *state, Probe *probe)
 {
-    bool any = false;
+    probe->finite = sx_run_find_failure(run, state) == SX_NONE;
+    if (probe->finite && run->with_conditions)
+        sx_vector_copy(run->model->n_events, probe->conditions, state + run->n);
+    else if (probe->finite)
+        sx_run_evaluate(run, SX_PROGRAM_CONDITIONS, t, state, probe->conditions);
+    probe->crossed = probe->finite ? first_crossed(run, probe->conditions) : SX_NONE;
+}
 
-    for (size_t i = 0; i < run->model->n_events; i++) {
-        run->due[i] = !(fired && fired[i]) &&
-                      sx_event_is_due(&run->equations->events[i], run->conditions[i], after[i]);
-        any |= run->due[i];
+/* Sets `due` for the events that have not fired yet, and says whether there are any. */
+static inline bool mark_due(SxRun *run, const double *after, const bool *fired)
+{
+    const SxEvent *events = run->equations->events;
+    const double *before = run->conditions;
+    bool *due = run->due, any = false;
+
+    for (size_t i = 0, count = run->model->n_events; i < count; i++) {
+        due[i] = sx_event_is_due(&events[i], before[i], after[i]) && !(fired && fired[i]);
+        any |= due[i];
     }
     return any;
 }
 
-static void arm_with(SxRun *run, const double *conditions)
+static inline void arm_with(SxRun *run, const double *conditions)
 {
-    for (size_t i = 0; i < run->model->n_events; i++)
-        run->conditions[i] = conditions[i];
+    sx_vector_copy(run->model->n_events, run->conditions, conditions);
 }
 
 /* A condition at a fraction of the step. */
@@ -81,7 +82,7 @@ typedef struct {
 
 /* Where a condition is zero between `a` and `b`, by inverse interpolation through `c` too, which
  * lies beyond `a`. NaN where that is not to be trusted. */
-static double interpolate(Sample a, Sample b, Sample c)
+static inline double interpolate(Sample a, Sample b, Sample c)
 {
     if (isnan(c.x))
         return a.x + a.f / (a.f - b.f) * (b.x - a.x);
@@ -93,65 +94,69 @@ static double interpolate(Sample a, Sample b, Sample c)
            a.f / (c.f - b.f) * ((c.x - a.x) * b.f / (c.f - a.f) - (b.x - a.x) * c.f / (b.f - a.f));
 }
 
-static void copy_end(const SxRun *run, End *to, const End *from)
+/* The best guess at the crossing, or NaN. `dropped` is the end that was last replaced. */
+static inline double guess_crossing(Sample near, Sample far, Sample dropped)
 {
-    to->fraction = from->fraction;
-    to->finite = from->finite;
-    for (size_t i = 0; i < run->model->n_events; i++)
-        to->conditions[i] = from->conditions[i];
-}
-
-/* The best guess at the first crossing, or NaN. `dropped` is the end that was last replaced. */
-static double guess_crossing(const SxRun *run, const End *near, const End *far, const End *dropped)
-{
-    size_t event = far->finite && dropped->finite ? first_crossed(run, far->conditions) : SX_NONE;
-
-    if (event == SX_NONE)
-        return NAN;
-
-    Sample a = {near->fraction, near->conditions[event]},
-           b = {far->fraction, far->conditions[event]};
-    Sample c = {dropped->fraction, dropped->conditions[event]};
-    double guess = c.x > b.x ? interpolate(b, a, c) : interpolate(a, b, c);
+    if (!(dropped.x > far.x))
+        return interpolate(near, far, dropped);
 
     /* A condition that is exactly zero may have been so for some time. */
-    return b.f == 0 && c.x > b.x && c.f == 0 ? NAN : guess;
+    return far.f == 0 && dropped.f == 0 ? NAN : interpolate(far, near, dropped);
 }
 
-/* Moves `far` back to the first crossing after the fraction `from`, where the conditions are the
- * run's, and leaves the state there in `next`. */
-static void close_in(SxRun *run, double from, End *far)
+static Sample sample(double fraction, const double *conditions, size_t event)
 {
-    size_t n_events = run->model->n_events;
-    End near = {from, run->conditions, true},
-        probe = {.conditions = run->conditions + 2 * n_events};
-    End dropped = {NAN, run->conditions + 3 * n_events, true};
+    return event == SX_NONE ? (Sample){NAN, NAN} : (Sample){fraction, conditions[event]};
+}
+
+static void keep_scratch(SxRun *run)
+{
+    double *vacant = run->next;
+
+    run->next = run->scratch;
+    run->scratch = vacant;
+}
+
+/* Moves `far` back to the first crossing after the fraction `near`, where the conditions are the
+ * run's, and leaves the state there in `next`. */
+static Probe close_in(SxRun *run, double near, Probe far)
+{
+    double *vacant = run->conditions + 2 * run->model->n_events;
+    Sample dropped = {NAN, NAN};
     bool aimed = false; /* the far end is where a guess was */
 
-    for (int i = 0; i < MAX_ITERATIONS && far->fraction - near.fraction > PRECISION; i++) {
-        double guess = i < MAX_ITERATIONS / 2 ? guess_crossing(run, &near, far, &dropped) : NAN;
+    for (int i = 0; i < MAX_ITERATIONS && far.fraction - near > PRECISION; i++) {
+        Sample before = sample(near, run->conditions, far.crossed);
+        Sample after = sample(far.fraction, far.conditions, far.crossed);
+        double guess = i < MAX_ITERATIONS / 2 ? guess_crossing(before, after, dropped) : NAN;
 
-        if (aimed && far->fraction - guess <= PRECISION && guess < far->fraction)
-            return;
-        probe.fraction = isnan(guess) ? (near.fraction + far->fraction) / 2
-                                      : CLAMP(guess + PRECISION / 2, near.fraction + PRECISION / 2,
-                                              far->fraction - PRECISION / 2);
+        if (aimed && far.fraction - guess <= PRECISION && guess < far.fraction)
+            break;
+
+        Probe probe = {isnan(guess) ? (near + far.fraction) / 2
+                                    : CLAMP(guess + PRECISION / 2, near + PRECISION / 2,
+                                            far.fraction - PRECISION / 2),
+                       vacant};
         run->stepper->at(run, probe.fraction, run->scratch);
         examine(run, run->t + probe.fraction * run->length, run->scratch, &probe);
-
-        bool past = !probe.finite || first_crossed(run, probe.conditions) != SX_NONE;
-        copy_end(run, &dropped, past ? far : &near);
-        copy_end(run, past ? far : &near, &probe);
-        if (past) {
-            memcpy(run->next, run->scratch, run->n * sizeof(double));
+        if (probe.finite && probe.crossed == SX_NONE) {
+            dropped = before;
+            near = probe.fraction;
+            arm_with(run, probe.conditions);
+        } else {
+            dropped = probe.crossed == far.crossed ? after : (Sample){NAN, NAN};
             aimed = probe.fraction == guess + PRECISION / 2;
+            vacant = far.conditions;
+            far = probe;
+            keep_scratch(run);
         }
     }
+    return far;
 }
 
 double sx_events_locate(SxRun *run)
 {
-    End far = {.conditions = run->conditions + run->model->n_events};
+    Probe far = {.conditions = run->conditions + run->model->n_events};
 
     for (size_t row = run->row + 1; far.fraction < 1; row++) {
         double near = far.fraction, t = sx_run_row_time(run, row);
@@ -161,16 +166,17 @@ double sx_events_locate(SxRun *run)
         if (inside)
             run->stepper->at(run, far.fraction, run->scratch);
         examine(run, inside ? t : run->t_next, inside ? run->scratch : run->next, &far);
-        if (far.finite && !mark_due(run, far.conditions, NULL)) {
+
+        bool past = !far.finite || far.crossed != SX_NONE;
+        if (!past && !mark_due(run, far.conditions, NULL)) {
             arm_with(run, far.conditions);
             continue;
         }
 
         if (inside)
-            memcpy(run->next, run->scratch, run->n * sizeof(double));
-        if (!run->equations->discrete &&
-            (!far.finite || first_crossed(run, far.conditions) != SX_NONE))
-            close_in(run, near, &far);
+            keep_scratch(run);
+        if (past && !run->equations->discrete)
+            far = close_in(run, near, far);
         if (!far.finite)
             return -1;
         mark_due(run, far.conditions, NULL);
@@ -212,7 +218,8 @@ static bool fire(SxRun *run, size_t which)
 {
     const SxObserver *observer = run->observer;
 
-    memcpy(run->scratch, run->state, run->n * sizeof(double));
+    if (observer->event)
+        sx_vector_copy(run->n, run->scratch, run->state);
     if (!assign(run, which))
         return false;
     if (observer->event)

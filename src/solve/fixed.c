@@ -34,9 +34,13 @@ static void at(SxRun *run, double fraction, double *state)
     if (run->by_tape && !run->past) {
         SxProgram program = sx_fixed_program(run, h == run->step_inputs[SX_STEP_LENGTH]);
 
-        run->state[run->n + SX_GIVEN_END] = sx_run_model_time(run, run->t + h);
+        run->state[run->n + SX_GIVEN_END] =
+            sx_run_model_time(run, fraction == 1 ? run->t_next : run->t + h);
         run->state[run->n + SX_GIVEN_LENGTH] = h;
-        if (sx_machine_try(sx_run_step_machine(run, program), run->t, run->state, state))
+
+        bool finite = sx_machine_try(sx_run_step_machine(run, program), run->t, run->state, state);
+        run->with_conditions = finite && run->steps_give_conditions;
+        if (finite)
             return;
     }
     if (run->equations && run->equations->discrete)

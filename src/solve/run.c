@@ -40,12 +40,14 @@ static void prepare_equations(SxRun *run)
     machines->inputs[SX_INPUT_UNIFORM] = run->uniforms;
 
     run->by_tape = run->stepper == &sx_fixed_stepper && !sx_program_is_large(model);
+    run->steps_give_conditions = run->by_tape && model->n_events &&
+                                 !sx_tape_has_calls(sx_program_tape(model, SX_PROGRAM_CONDITIONS));
 
     size_t most = 0;
     for (size_t i = 0; i <= model->n_events; i++)
         most = MAX(most, sx_equations_event(model, i).n_assignments);
     run->assigned = g_new(double, most);
-    run->conditions = g_new0(double, 4 * model->n_events);
+    run->conditions = g_new0(double, 3 * model->n_events);
     run->due = g_new0(bool, 2 * model->n_events);
     if (run->equations->n_delays) {
         run->past = sx_past_new(run);

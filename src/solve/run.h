@@ -75,10 +75,12 @@ struct SxRun {
         double from, to;
     } last_jump;
 
-    double *conditions; /* of the events at `t`, then room for three more sets */
-    size_t n_cuts;      /* how many steps they have cut short since the last row */
-    bool *due;          /* which of them are firing */
-    double *assigned;   /* the values that one of them gives */
+    double *conditions;         /* of the events at `t`, then room for two more sets */
+    bool steps_give_conditions; /* by their tape, with the very bits that their own would */
+    bool with_conditions;       /* and they do follow the state that the stepper gave last */
+    size_t n_cuts;              /* how many steps they have cut short since the last row */
+    bool *due;                  /* which of them are firing */
+    double *assigned;           /* the values that one of them gives */
     double *scratch, *aux, *stages;
     SxAdaptive *adaptive;
     SxCruise *cruise;

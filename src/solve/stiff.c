@@ -310,7 +310,7 @@ SX_CLONED static void accept(SxStiff *self)
             differences[j] = sum += differences[j];
         differences[0] = self->next[i];
     }
-    memcpy(self->run->next, self->next, self->run->n * sizeof(double));
+    sx_vector_copy(self->run->n, self->run->next, (double *)self->next);
     self->equal_steps++;
     self->age++;
     self->fresh = false;

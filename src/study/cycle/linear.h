@@ -7,11 +7,6 @@
 #include <complex.h>
 #include <gsl/gsl_math.h>
 
-static inline void sx_vector_copy(size_t n, double *to, const double *from)
-{
-    memcpy(to, from, n * sizeof *to);
-}
-
 static inline double sx_vector_length(size_t n, const double *a)
 {
     return sqrt(sx_vector_dot(n, a, a));
