@@ -134,7 +134,7 @@ static void record_past(SxRun *run, const SxCruise *self, size_t count)
         SxRange times = {sx_run_row_time(run, run->row + k),
                          sx_run_row_time(run, run->row + k + 1)};
 
-        sx_past_record(run->past, times, before, line, curved ? line + self->slopes : NULL);
+        sx_past_record(run, times, before, line, curved ? line + self->slopes : NULL);
     }
 }
 

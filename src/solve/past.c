@@ -31,9 +31,10 @@ struct SxPast {
     double *segments;
     size_t width, count, capacity;
 
-    bool steady; /* the lags cannot change, so what is older than the longest can go */
+    bool steady;    /* the lags cannot change */
+    double longest; /* that any can be, so that what is older can go; NaN until it is known */
     double *lags;
-    SxRange extremes; /* of the lags; NaN until they are known */
+    double shortest; /* of those; NaN until they are known */
 
     bool timeless;     /* no history changes with time */
     double *history;   /* of each delay */
@@ -42,20 +43,43 @@ struct SxPast {
     bool missed;
 };
 
-static bool lags_are_steady(const SxRun *run)
+/* Whether the lags depend on nothing that changes but, if `or_state`, the state and the time. */
+static bool lags_are_steady(const SxRun *run, bool or_state)
 {
     const SxEquations *equations = run->equations;
-    bool set_by_events = sx_equations_set_parameters(run->model);
+    const bool allowed[SX_N_INPUT_KINDS] = {
+        [SX_INPUT_PARAMETER] = !sx_equations_set_parameters(run->model),
+        [SX_INPUT_STEP] = true,
+        [SX_INPUT_STATE] = or_state,
+        [SX_INPUT_TIME] = or_state,
+    };
 
-    for (size_t i = 0; i < equations->n_delays; i++) {
-        for (SxInputKind kind = 0; kind < SX_N_INPUT_KINDS; kind++) {
-            bool steady = kind == SX_INPUT_STEP || (kind == SX_INPUT_PARAMETER && !set_by_events);
-
-            if (!steady && sx_graph_depends_on(equations->graph, equations->delays[i].lag, kind))
+    for (size_t i = 0; i < equations->n_delays; i++)
+        for (SxInputKind kind = 0; kind < SX_N_INPUT_KINDS; kind++)
+            if (!allowed[kind] &&
+                sx_graph_depends_on(equations->graph, equations->delays[i].lag, kind))
                 return false;
-        }
-    }
     return true;
+}
+
+/* A bound for every state, and every time of the run. */
+static double bound_lags(SxRun *run)
+{
+    size_t n_delays = run->equations->n_delays;
+    SxRange times = {fmin(run->settings.t_start, run->settings.t_end),
+                     fmax(run->settings.t_start, run->settings.t_end)};
+    double longest = 0;
+
+    if (!lags_are_steady(run, true))
+        return INFINITY;
+
+    g_autofree SxRange *state = g_new(SxRange, run->n), *lags = g_new(SxRange, n_delays);
+    for (size_t i = 0; i < run->n; i++)
+        state[i] = (SxRange){-INFINITY, INFINITY};
+    sx_machine_enclose(sx_machines_get(&run->machines, SX_PROGRAM_LAGS), times, state, lags);
+    for (size_t i = 0; i < n_delays; i++)
+        longest = fmax(longest, lags[i].high);
+    return longest;
 }
 
 static void place_readers(SxPast *past, const SxEquations *equations)
@@ -86,7 +110,7 @@ SxPast *sx_past_new(const SxRun *run)
         .discrete = run->equations->discrete,
         .variables = g_new(size_t, n_delays),
         .readers = g_new0(Reader, n_delays),
-        .steady = lags_are_steady(run),
+        .steady = lags_are_steady(run, false),
         .lags = g_new0(double, n_delays),
         .timeless = !sx_tape_reads(histories, SX_INPUT_TIME, 0),
         .history = g_new0(double, n_delays),
@@ -113,8 +137,7 @@ void sx_past_free(SxPast *past)
 void sx_past_forget(SxPast *past)
 {
     past->count = 0;
-    past->extremes = (SxRange){NAN, NAN};
-    past->historical = NAN;
+    past->shortest = past->longest = past->historical = NAN;
 }
 
 /* The last segment that starts before `t`, or the first. */
@@ -130,11 +153,14 @@ static inline size_t find_segment(const SxPast *past, size_t from, double t)
 }
 
 /* Drops what no delay can reach from `t` or the rows still to be reported, or else grows. */
-static void make_room(SxPast *past, double t)
+static void make_room(SxRun *run, double t)
 {
-    size_t old =
-        past->steady && past->count ? find_segment(past, 0, t - 2.01 * past->extremes.high) : 0;
+    SxPast *past = run->past;
 
+    if (isnan(past->longest))
+        past->longest = bound_lags(run);
+
+    size_t old = past->count ? find_segment(past, 0, t - 2.01 * past->longest) : 0;
     if (old > past->count / 2) {
         past->count -= old;
         memmove(past->segments, past->segments + old * past->width,
@@ -147,15 +173,16 @@ static void make_room(SxPast *past, double t)
     }
 }
 
-void sx_past_record(SxPast *past, SxRange times, const double *before, const double *after,
+void sx_past_record(SxRun *run, SxRange times, const double *before, const double *after,
                     const double *slopes)
 {
+    SxPast *past = run->past;
     double h = sx_range_span(times);
 
     if (!(h > 0))
         return;
     if (past->count == past->capacity)
-        make_room(past, times.low);
+        make_room(run, times.low);
 
     double *segment = past->segments + past->count++ * past->width, *c = segment + CUBICS;
     segment[START] = times.low;
@@ -208,12 +235,9 @@ static void evaluate_lags(SxRun *run, double t, const double *state)
 
     sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_LAGS), sx_run_model_time(run, t),
                         state, past->lags);
-    past->extremes = (SxRange){INFINITY, 0};
-    for (size_t i = 0; i < past->n_delays; i++) {
-        double lag = past->lags[i] >= 0 ? past->lags[i] : 0;
-
-        past->extremes = (SxRange){MIN(past->extremes.low, lag), MAX(past->extremes.high, lag)};
-    }
+    past->shortest = INFINITY;
+    for (size_t i = 0; i < past->n_delays; i++)
+        past->shortest = MIN(past->shortest, past->lags[i] >= 0 ? past->lags[i] : 0);
 }
 
 static double recorded_until(const SxRun *run)
@@ -238,7 +262,7 @@ void sx_past_recall(SxRun *run, double t, const double *state)
     /* A step that ends as the lag reaches a jump still sees what came before it. */
     double side = (t > run->t ? -1 : 1) * sx_run_slack(run, t);
 
-    if (!past->steady || isnan(past->extremes.low))
+    if (!past->steady || isnan(past->shortest))
         evaluate_lags(run, t, state);
     for (size_t i = 0; i < past->n_delays; i++) {
         SxDelay delay = run->equations->delays[i];
@@ -267,7 +291,7 @@ void sx_past_recall(SxRun *run, double t, const double *state)
 
 double sx_past_shortest_lag(const SxPast *past)
 {
-    return isnan(past->extremes.low) ? 0 : past->extremes.low;
+    return isnan(past->shortest) ? 0 : past->shortest;
 }
 
 double sx_past_look_up(void *data, double then, double code)

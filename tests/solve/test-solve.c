@@ -256,6 +256,11 @@ static void test_delays(const void *data)
                 "x=1|@ delay=2",
                 method, 5, cos(5), 10 * accuracy);
 
+    /* This one returns, faster than time passes, to a past that it has long left alone. */
+    assert_ends("lag=1+9*sin(t/16)^40|x'=(delay(x,lag)-cos(t-lag))/2-sin(t)+cos(t)-x|x(0)=cos(t)|"
+                "init x=1|@ delay=10",
+                method, 27, cos(27), 10 * accuracy);
+
     /* The lag shrinks far below where a run of steps began, and a comparison would hide a NaN. */
     assert_ends("x'=if(delay(y,2*exp(-5*t))>-9)then(1)else(0)|y'=1|@ delay=2", method, 2, 2,
                 accuracy);
