@@ -52,6 +52,44 @@ static void update_summary(GtkLabel *label, SxWorkspace *workspace)
         sx_label_show(label, sx_text_at(sx_workspace_get_document(workspace), "summary", NULL));
 }
 
+/* A pane that is out of the layout while its new text is measured. */
+typedef struct {
+    GtkWidget *pane, *next;
+    int width;
+} Rehearsal;
+
+static gboolean measure_next(gpointer data)
+{
+    Rehearsal *rehearsal = data;
+
+    if (!rehearsal->next || !gtk_widget_get_root(rehearsal->pane)) {
+        gtk_widget_show(rehearsal->pane);
+        g_object_unref(rehearsal->pane);
+        return G_SOURCE_REMOVE;
+    }
+
+    int least;
+    gtk_widget_measure(rehearsal->next, GTK_ORIENTATION_HORIZONTAL, -1, &least, NULL, NULL, NULL);
+    gtk_widget_measure(rehearsal->next, GTK_ORIENTATION_VERTICAL, -1, NULL, NULL, NULL, NULL);
+    gtk_widget_measure(rehearsal->next, GTK_ORIENTATION_VERTICAL, MAX(rehearsal->width, least),
+                       NULL, NULL, NULL, NULL);
+    rehearsal->next = gtk_widget_get_next_sibling(rehearsal->next);
+    return G_SOURCE_CONTINUE;
+}
+
+/* GTK would measure all of a new document's text in one turn of the main loop. Here each section
+ * has a turn of its own, before the next frame, and GTK remembers the answers. */
+static void rehearse(GtkWidget *pane)
+{
+    Rehearsal rehearsal = {pane, gtk_widget_get_first_child(pane), gtk_widget_get_width(pane)};
+
+    if (!gtk_widget_get_mapped(pane))
+        return;
+    gtk_widget_hide(g_object_ref(pane));
+    g_idle_add_full(G_PRIORITY_HIGH_IDLE, measure_next, g_memdup2(&rehearsal, sizeof rehearsal),
+                    g_free);
+}
+
 GtkWidget *sx_side_pane_new(SxWorkspace *workspace)
 {
     GtkBox *pane = g_object_new(GTK_TYPE_BOX, "orientation", GTK_ORIENTATION_VERTICAL, NULL);
@@ -60,6 +98,7 @@ GtkWidget *sx_side_pane_new(SxWorkspace *workspace)
     gtk_widget_add_css_class(GTK_WIDGET(pane), "side-pane");
     gtk_box_append(pane, summary);
     sx_observe(workspace, "changed", update_summary, summary);
+    sx_observe(workspace, "opened", rehearse, pane);
     for (size_t i = 0; i < G_N_ELEMENTS(sections); i++)
         gtk_box_append(pane, new_section(&sections[i], workspace));
     return GTK_WIDGET(pane);

@@ -151,11 +151,15 @@ static gboolean deliver(GSource *source, GSourceFunc callback, void *data)
     return G_SOURCE_CONTINUE;
 }
 
-/* The allocator keeps what is freed, so the process would stay as large as it has ever been. */
+/* The allocator keeps what is freed, so the process would stay as large as it has ever been. But
+ * taking pages back slows the first frames of the next document, so a little is left to it. */
 static void return_memory(void)
 {
 #ifdef __GLIBC__
-    malloc_trim(0);
+    const size_t little = 48 << 20;
+
+    if (mallinfo2().fordblks > little)
+        malloc_trim(0);
 #endif
 }
 

@@ -9,6 +9,22 @@ static bool has_frames(const SxLayer *layer)
     return t && layer->result->n_rows > 1 && t[0] != t[layer->result->n_rows - 1];
 }
 
+/* How many of the ascending times are not after `t`; at least one. */
+static size_t count_until(const double *times, size_t count, double t)
+{
+    size_t least = 1;
+
+    while (least < count) {
+        size_t middle = least + (count - least) / 2;
+
+        if (times[middle] > t)
+            count = middle;
+        else
+            least = middle + 1;
+    }
+    return count;
+}
+
 bool sx_frame_open(SxFrame *frame, const SxLayer *layer, double t)
 {
     const SxResult *whole = layer->result;
@@ -18,8 +34,7 @@ bool sx_frame_open(SxFrame *frame, const SxLayer *layer, double t)
         return false;
     size_t end = whole->n_rows, first = 0;
     if (times) {
-        while (times[end - 1] > t && times[end - 1] > times[0])
-            end--;
+        end = count_until(times, end, t < times[0] ? times[0] : t);
         for (first = end - 1; first > 0 && times[first - 1] == times[end - 1];)
             first--;
     }
@@ -64,6 +79,15 @@ static void legend(const SxLayer *layer, const SxTheme *theme, SxLegend *legend)
         inner_mark(layer)->legend(layer, theme, legend);
 }
 
+static SxRange duration(const SxLayer *layer)
+{
+    const double *t = sx_result_values(layer->result, "t");
+
+    if (!t || layer->result->n_rows == 0)
+        return (SxRange){INFINITY, -INFINITY};
+    return (SxRange){t[0], t[layer->result->n_rows - 1]};
+}
+
 static void draw_at(const SxLayer *layer, SxCanvas *canvas, double t)
 {
     g_auto(SxFrame) frame = {0};
@@ -85,4 +109,10 @@ static void draw_live(const SxLayer *layer, SxCanvas *canvas, const SxMoment *mo
 }
 
 const SxMark sx_frames_mark = {
-    .name = "frames", .extent = extent, .legend = legend, .draw = draw, .draw_live = draw_live};
+    .name = "frames",
+    .extent = extent,
+    .legend = legend,
+    .draw = draw,
+    .draw_live = draw_live,
+    .duration = duration,
+};

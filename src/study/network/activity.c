@@ -35,9 +35,11 @@ static void add_times(SxResult *result, const SxRecording *recording, size_t eac
     double *ago = add_column(result, "ago", SX_COLUMN_KEY);
     const double *const *frames = recording->frames + recording->n_frames - result->n_rows / each;
 
-    for (size_t row = 0; row < result->n_rows; row++) {
-        t[row] = *frames[row / each];
-        ago[row] = t[row] - recording->now;
+    for (size_t row = 0; row < result->n_rows; frames++) {
+        for (size_t end = row + each; row < end; row++) {
+            t[row] = **frames;
+            ago[row] = **frames - recording->now;
+        }
     }
 }
 
@@ -76,8 +78,9 @@ static SxResult *profile(SxTask *task)
     double *unit = add_column(result, "unit", SX_COLUMN_NUMBER);
     double *angle = add_column(result, "angle", SX_COLUMN_NUMBER);
     for (size_t row = 0; row < result->n_rows; row++) {
-        unit[row] = (double)(row % each * stride);
-        angle[row] = sx_unit_degrees(recording.shape, row % each * stride);
+        unit[row] = row < each ? (double)(row * stride) : unit[row - each];
+        angle[row] =
+            row < each ? sx_unit_degrees(recording.shape, row * stride) : angle[row - each];
     }
     for (size_t i = 0; i < recording.names->len; i++)
         fill_profiles(&recording, i, stride, mean,
