@@ -38,7 +38,9 @@ static double bernoulli_slope(int n, double u)
     if (n > 0 && fabs(u) < 0.5)
         return bernoulli_slope_near(n, u);
 
-    double slope = (n == 0 ? u : n == 1) / expm1(u), binomial = 1;
+    double rise = expm1(u), slope = n == 0 ? u / rise : 0, binomial = 1;
+    if (n == 1)
+        return (1 - (u + u / rise)) / rise;
     for (int k = 0; k < n; k++) {
         slope += binomial * bernoulli_slope(k, u) / expm1(-u);
         binomial *= (double)(n - k) / (k + 1);

@@ -14,16 +14,18 @@ struct SxDense {
     Block *lower, *upper; /* the inverses of each panel's triangles */
     size_t *rows;         /* which of the original ones each now is */
     SxFour *work;
+    SxFour *inverse; /* of a matrix that is one block */
 };
 
 SxDense *sx_dense_new(size_t n)
 {
     SxDense *dense = g_new(SxDense, 1);
     size_t m = (n + 3) / 4;
-    SxFour *fours = g_aligned_alloc0(m * (4 * m + 9), sizeof(SxFour), sizeof(SxFour));
+    SxFour *fours = g_aligned_alloc0(m * (4 * m + 9) + 4, sizeof(SxFour), sizeof(SxFour));
     Block *blocks = (Block *)(fours + 4 * m * m);
 
-    *dense = (SxDense){m, fours, blocks, blocks + m, g_new(size_t, 4 * m), blocks[2 * m]};
+    *dense = (SxDense){
+        m, fours, blocks, blocks + m, g_new(size_t, 4 * m), blocks[2 * m + 1], blocks[2 * m]};
     return dense;
 }
 
@@ -156,6 +158,8 @@ SX_CLONED bool sx_dense_factorise(SxDense *dense)
         for (size_t j = 4 * panel + 4; j < 4 * m; j++)
             substitute(dense, panel, dense->lower[panel], panel + 1, m, column_of(dense, j));
     }
+    for (size_t k = 0; dense->n_fours == 1 && k < 4; k++)
+        dense->inverse[dense->rows[k]] = PRODUCT(dense->upper[0], 1, dense->lower[0][k]);
     return true;
 }
 
@@ -165,6 +169,10 @@ SX_CLONED void sx_dense_solve(const SxDense *dense, SxFour *b)
     size_t m = dense->n_fours;
     SxFour *x = dense->work;
 
+    if (m == 1) {
+        *b = PRODUCT(dense->inverse, 1, given);
+        return;
+    }
     for (size_t i = 0; i < m; i++) {
         const size_t *rows = dense->rows + 4 * i;
 

@@ -185,11 +185,16 @@ SX_CLONED static void respace(SxStiff *self, double h)
     double ratio = h / self->spacing, weights[MAX_ORDER + 1][MAX_ORDER + 1];
     unsigned order = self->order;
 
-    for (unsigned m = 0; m <= order; m++)
+    /* Those of a lower order are the first of these, so the loops need not depend on it. */
+#pragma GCC unroll 6
+    for (unsigned m = 0; m <= MAX_ORDER; m++)
         weigh(-ratio * m, weights[m]);
-    for (unsigned k = 1; k <= order; k++)
-        for (unsigned m = order; m >= k; m--)
-            for (unsigned j = 0; j <= MAX_ORDER; j++)
+#pragma GCC unroll 5
+    for (unsigned k = 1; k <= MAX_ORDER; k++)
+#pragma GCC unroll 5
+        for (unsigned m = MAX_ORDER; m >= k; m--)
+#pragma GCC unroll 5
+            for (unsigned j = k; j <= MAX_ORDER; j++)
                 weights[m][j] = weights[m - 1][j] - weights[m][j];
 
     for (size_t i = 0; i < self->n_fours; i++) {
