@@ -242,6 +242,16 @@ static inline Vector trim(Vector x, size_t left)
 #define BUNDLE_FUSED(name, inner, outer, swapped, value) BUNDLE_CASE(SX_CODE_##name, value)
 #define BUNDLE_FUNCTION(op, name) BUNDLE_OP(op, sx_vector_##name(trim(a, count - i)))
 
+/* One term of a network's sums, where nearly all of its time goes. */
+static inline void add_multiple(size_t count, double *out, const double *sums, double factor,
+                                const double *terms)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i += WIDTH)
+        *(Unaligned *)(out + i) =
+            factor * *(const Unaligned *)(terms + i) + *(const Unaligned *)(sums + i);
+}
+
 /* False, with nothing done, if the code has no vector form. */
 G_ALWAYS_INLINE static inline bool apply(unsigned code, size_t count, double *out,
                                          const SxOperand operands[3])
@@ -250,6 +260,13 @@ G_ALWAYS_INLINE static inline bool apply(unsigned code, size_t count, double *ou
     size_t moves[3];
     Vector same[3];
 
+    if (code == SX_CODE_MUL_ADD && operands[0].moves != operands[1].moves && operands[2].moves) {
+        bool side = operands[1].moves;
+
+        add_multiple(count, out, operands[2].values, *(side ? operands[0] : operands[1]).values,
+                     (side ? operands[1] : operands[0]).values);
+        return true;
+    }
     _Pragma("GCC unroll 3")
     for (int k = 0; k < 3; k++) {
         same[k] = splat(*operands[k].values);

@@ -67,9 +67,8 @@ static bool try_source(Exponential *target, const Exponential *source)
 }
 
 /* Rewrites each exponential that can be made from another; every other node is its own image. */
-static SxNode *share_exponentials(SxGraph *graph, const GArray *order)
+static SxNode *share_exponentials(SxGraph *graph, const GArray *order, const bool *exact)
 {
-    g_autofree bool *exact = mark_exact(graph, order);
     g_autoptr(GArray) found = g_array_new(false, false, sizeof(Exponential));
     SxNode *shared = g_new(SxNode, sx_graph_size(graph));
 
@@ -143,7 +142,7 @@ static void rewrite(SxGraph *graph, SxNode *nodes, size_t count, bool sharing)
     g_autoptr(GArray) order = sx_graph_reach(graph, nodes, count);
     g_autofree bool *exact = mark_exact(graph, order);
     g_autofree SxNode *images = g_new(SxNode, sx_graph_size(graph));
-    g_autofree SxNode *shared = sharing ? share_exponentials(graph, order) : NULL;
+    g_autofree SxNode *shared = sharing ? share_exponentials(graph, order, exact) : NULL;
 
     for (unsigned i = 0; i < order->len; i++) {
         SxNode node = g_array_index(order, SxNode, i);

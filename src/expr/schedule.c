@@ -13,8 +13,9 @@
 
 enum {
     FEWEST_BUNDLED = 12, /* of plain arithmetic */
-    FEWEST_GATHERED = 64,
-    COST_OF_CALL = 8, /* in plain instructions */
+    FEWEST_IN_SMALL = 64,
+    LONGEST_SMALL = 1000, /* instructions */
+    COST_OF_CALL = 8,     /* in plain instructions */
     WORTH_A_BRANCH = 6,
     MAX_NESTING = 32, /* of lazy branches */
 };
@@ -57,13 +58,16 @@ static bool is_jump(unsigned code, unsigned operand)
            (code >= SX_OP_LESS && code <= SX_OP_NOISE) || (code == SX_OP_IF && operand == 0);
 }
 
-/* A vector call takes about as long as this many scalar ones that overlap. With few variables there
- * is no array of equations, and the operands of plain arithmetic would have to be gathered. */
-static size_t fewest_bundled(const SxTape *tape, unsigned code)
+/* A vector call takes about as long as this many scalar ones that overlap. With few variables,
+ * plain arithmetic is quicker one by one, for as long as the processor can keep it all decoded. */
+static size_t fewest_bundled(const SxAgenda *agenda, unsigned code)
 {
+    bool small = agenda->tape->inputs[SX_INPUT_STATE].count < SX_VECTOR_BLOCK &&
+                 agenda->n_items <= LONGEST_SMALL;
+
     if (is_call(code))
         return code == SX_OP_POW ? 8 : 6;
-    return tape->inputs[SX_INPUT_STATE].count >= SX_VECTOR_BLOCK ? FEWEST_BUNDLED : FEWEST_GATHERED;
+    return small ? FEWEST_IN_SMALL : FEWEST_BUNDLED;
 }
 
 static void put_steady_first(const SxAgenda *agenda, SxItem *item)
@@ -255,7 +259,7 @@ static GPtrArray *form_groups(SxAgenda *agenda, Note *notes)
     for (uint32_t first = 0, end = 0; first < members->len; first = end) {
         while (end < members->len && compare_groups(all[first], all[end]) == 0)
             end++;
-        if (end - first >= fewest_bundled(agenda->tape, all[first]->code))
+        if (end - first >= fewest_bundled(agenda, all[first]->code))
             agenda->items[all[first]->item].n_bundled = end - first;
         else if (!is_call(all[first]->code) || end - first < 2)
             continue;

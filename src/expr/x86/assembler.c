@@ -104,7 +104,8 @@ SxPlace sx_x86_claim(SxAssembler *self, uint32_t slot)
 
 void sx_x86_store(SxAssembler *self, uint32_t slot, SxPlace from)
 {
-    sx_x86_move(self, sx_x86_element(SX_SLOTS, slot), from);
+    if (slot != self->fleeting)
+        sx_x86_move(self, sx_x86_element(SX_SLOTS, slot), from);
 }
 
 void sx_x86_pin(SxAssembler *self, uint32_t slot)

@@ -28,6 +28,7 @@ typedef struct {
 
     SxHoldings held, pinned; /* a pinned slot has its XMM register to itself */
     size_t used[SX_N_XMM];   /* when each was last needed */
+    uint32_t fleeting;       /* a slot that is about to be overwritten, and so need not be stored */
 } SxAssembler;
 
 /* The general register that points to slot 0. */

@@ -118,7 +118,10 @@ static void translate(SxAssembler *self, const SxInstruction *at, const SxInstru
                                          ZERO));
             break;
         default:
+            if (at + 1 < end && at[1].code < SX_N_CODES)
+                self->fleeting = at[1].out;
             sx_x86_operate(self, at);
+            self->fleeting = 0;
         }
     }
 }
