@@ -4,10 +4,6 @@
 
 #include <stdatomic.h>
 
-enum {
-    PATIENCE = 2048 /* evaluations, which take about as long as making native code */
-};
-
 static void fill_inputs(SxMachine *machine, SxInputKind kind, double value)
 {
     SxInputs inputs = machine->tape->inputs[kind];
@@ -40,7 +36,7 @@ SxMachine *sx_machine_new(const SxTape *tape)
     fill_inputs(machine, SX_INPUT_UNIFORM, 0.5);
     machine->stale = true;
     machine->native = tape->native;
-    machine->patience = sx_native_patience(PATIENCE);
+    machine->patience = tape->patience;
     return machine;
 }
 
@@ -48,6 +44,8 @@ void sx_machine_free(SxMachine *machine)
 {
     if (!machine)
         return;
+    if (machine->patience < machine->tape->patience)
+        machine->tape->patience = machine->patience;
     sx_columns_free(machine->columns);
     sx_tape_unref(machine->tape);
     g_aligned_free(machine->registers);

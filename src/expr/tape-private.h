@@ -135,6 +135,7 @@ struct SxTape {
     GPtrArray *tables;
     SxSchedule schedule;
     SxNative *_Atomic native; /* of that, once some machine has had need of it */
+    _Atomic size_t patience;  /* what the last machine left of its own, for the next */
 };
 
 typedef struct SxColumns SxColumns;

@@ -7,6 +7,10 @@
 #include "expr/graph-private.h"
 #include "expr/native.h"
 
+enum {
+    PATIENCE = 2048 /* evaluations, which take about as long as making native code */
+};
+
 const SxFusion sx_fusions[SX_N_CODES] = {
 #define X(name, inner, outer, swapped, value) \
     [SX_CODE_##name] = {SX_OP_##inner, SX_OP_##outer, swapped},
@@ -235,6 +239,7 @@ SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count)
     tape->n_kept = tape->n_registers;
     tape->body = emit(&compiler, false);
 
+    tape->patience = sx_native_patience(PATIENCE);
     tape->n_outputs = count;
     tape->outputs = g_new(uint32_t, count);
     for (size_t i = 0; i < count; i++)

@@ -75,8 +75,8 @@ def answer_of(model: Path, rows: list[str]) -> list[float]:
     return numbers(rows[-1])[1:]
 
 
-def separatrix_run(model: Path) -> Timed:
-    seconds, output = run(CLI, "run", model, "--every", steps_to_a_row(model))
+def separatrix_run(model: Path, *prefix: str) -> Timed:
+    seconds, output = run(*prefix, CLI, "run", model, "--every", steps_to_a_row(model))
     return Timed(seconds, answer_of(model, output.splitlines()[1:]))
 
 
@@ -151,6 +151,9 @@ def single_runs() -> list[bool]:
         ours, theirs = race(partial(separatrix_run, model), partial(xppaut_run, model))
         verdicts.append(compare(f"{model.stem}, XPPAUT", ours, theirs,
                                 TOLERANCES.get(model.stem, PRINTED)))
+    ours, theirs = race(partial(separatrix_run, NEURON_MODEL, "env", "SEPARATRIX_NATIVE=never"),
+                        partial(xppaut_run, NEURON_MODEL))
+    verdicts.append(compare("hodgkin-huxley, interpreted, XPPAUT", ours, theirs, PRINTED))
     model = HERE / "models/fitzhugh-nagumo.ode"
     ours, theirs = race(partial(separatrix_all_rows, model), partial(xppaut_run, model, True))
     return [*verdicts, compare(f"{model.stem}, all rows, XPPAUT", ours, theirs, PRINTED)]

@@ -36,9 +36,9 @@ static Twins make_twins(const SxGraph *graph, const SxNode *nodes, size_t count)
     Twins twins;
 
     for (int side = 0; side < 2; side++) {
-        g_autoptr(SxTape) tape = sx_tape_new(graph, nodes, count);
-
         wish_for(side);
+
+        g_autoptr(SxTape) tape = sx_tape_new(graph, nodes, count);
         sx_tape_schedule(tape, false);
         twins.sides[side] = sx_machine_new(tape);
         sx_machine_set_parameters(twins.sides[side], (double[]){1.3});
@@ -142,6 +142,28 @@ static void test_random_programs(void)
     }
 }
 
+/* No one machine lives long enough to repay a translation, but together they do. */
+static void test_brief_machines(void)
+{
+    g_autoptr(SxGraph) graph = sx_graph_new();
+    SxNode square = apply(graph, SX_OP_MUL, sx_graph_input(graph, SX_INPUT_STATE, 0),
+                          sx_graph_input(graph, SX_INPUT_STATE, 0), 0);
+
+    g_unsetenv("SEPARATRIX_NATIVE");
+
+    g_autoptr(SxTape) tape = sx_tape_new(graph, &square, 1);
+    for (int i = 0; i < 5000; i++) {
+        g_autoptr(SxMachine) machine = sx_machine_new(tape);
+        double result;
+
+        sx_machine_evaluate(machine, 0, &(double){i}, &result);
+        g_assert_cmpfloat(result, ==, i * i);
+        if (i == 10)
+            g_assert_null(tape->native);
+    }
+    g_assert_nonnull(tape->native);
+}
+
 /* Returns how many turns both took. */
 static size_t compare_loops(Twins twins, const SxLoopShape *shape, GRand *random)
 {
@@ -193,6 +215,7 @@ int main(int argc, char **argv)
     if (CPU_FEATURE_ACTIVE(AVX)) {
         g_test_add_func("/native/awkward-operands", test_awkward_operands);
         g_test_add_func("/native/random-programs", test_random_programs);
+        g_test_add_func("/native/brief-machines", test_brief_machines);
         g_test_add_func("/native/random-loops", test_random_loops);
     }
     return g_test_run();
