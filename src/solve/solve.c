@@ -176,7 +176,7 @@ static bool take_steps(SxRun *run, size_t to)
     for (size_t steps = 1; run->row < to; steps++) {
         double goal = sx_run_row_time(run, run->lockstep ? run->row + 1 : to);
 
-        if (g_cancellable_is_cancelled(run->cancellable))
+        if (run->cancellable && g_cancellable_is_cancelled(run->cancellable))
             return sx_run_end(run, SX_RUN_STOPPED, SX_NONE);
         if (sx_run_is_noisy(run) && held != run->row)
             sx_run_hold_noise(run, held = run->row);
