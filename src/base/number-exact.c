@@ -86,8 +86,8 @@ static inline bool find_decimal(double x, Decimal *decimal)
     bool sixteen = digits < LEAST_DIGITS;
 
     *decimal = (Decimal){pick(sixteen, 10 * digits, digits), tens + MOST_DIGITS - 1 - sixteen};
-    return !(is_close(down - below) | is_close(up - above) | is_close(rest - UNIT / 2) |
-             ((rest >= below) & (digits == whole)));
+    return !is_close(down - below) && !is_close(up - above) && !is_close(rest - UNIT / 2) &&
+           (G_LIKELY(below == above) || rest < below || digits != whole);
 }
 
 /* Eight digits, one in each byte from the lowest up. All the parts of the word are divided at once:

@@ -68,7 +68,7 @@ double *sx_dense_reset(SxDense *dense)
 /* Of a block whose columns lie `pitch` apart. */
 #define PRODUCT(block, pitch, x)                       \
     (((block)[0] * (x)[0] + (block)[pitch] * (x)[1]) + \
-     ((block)[2 * (pitch)] * (x)[2] + (block)[3 * (pitch)] * (x)[3]))
+     ((block)[(size_t)2 * (pitch)] * (x)[2] + (block)[(size_t)3 * (pitch)] * (x)[3]))
 
 /* Solves for a panel's four unknowns, and takes their share from the fours `first` to `end`. */
 G_ALWAYS_INLINE static inline void substitute(const SxDense *dense, size_t panel,
