@@ -82,7 +82,8 @@ static inline bool find_decimal(double x, Decimal *decimal)
     int64_t down = last * UNIT + rest, up = 10 * UNIT - down;
 
     /* Which wins is a matter of chance, so nothing branches on it. */
-    int64_t digits = whole + pick(down < below, -last, pick(up<above, 10 - last, rest> UNIT / 2));
+    int64_t nearest = rest > UNIT / 2;
+    int64_t digits = whole + pick(down < below, -last, pick(up < above, 10 - last, nearest));
     bool sixteen = digits < LEAST_DIGITS;
 
     *decimal = (Decimal){pick(sixteen, 10 * digits, digits), tens + MOST_DIGITS - 1 - sixteen};

@@ -94,11 +94,9 @@ SxValue *sx_value_new_boolean(bool truth)
 
 SxValue *sx_value_new_number(double number)
 {
-    uint64_t bits;
-
     number += 0.0; /* there is one zero */
-    memcpy(&bits, &number, sizeof bits);
-    SxValue *value = value_new(SX_VALUE_NUMBER, bits, 0);
+
+    SxValue *value = value_new(SX_VALUE_NUMBER, sx_bits_of(number), 0);
     value->number = number;
     return value;
 }

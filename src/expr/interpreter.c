@@ -5,7 +5,25 @@
 
 /* clang-format off */
 
-#define INLINE_OPS(X) SX_SHORT_OPS(X) SX_LONG_OPS(X)
+/* X(name, value), for what is a few instructions of any processor. */
+#define SHORT_OPS(X)         \
+    X(NEG, -a)               \
+    X(ABS, fabs(a))          \
+    X(SQRT, sqrt(a))         \
+    X(HEAV, sx_op_heav(a))   \
+    X(ADD, a + b)            \
+    X(SUB, a - b)            \
+    X(MUL, (a * b))          \
+    X(DIV, a / b)            \
+    X(MOD, sx_op_mod(a, b))  \
+    X(MIN, sx_op_min(a, b))  \
+    X(MAX, sx_op_max(a, b))  \
+    X(LESS, a < b)           \
+    X(LESS_EQUAL, a <= b)    \
+    X(AND, a != 0 && b != 0) \
+    X(IF, a != 0 ? b : c)
+
+#define INLINE_OPS(X) SHORT_OPS(X) SX_LONG_OPS(X)
 
 #define ENTRY(label, fresh, value)                                               \
     label: {                                                                     \
@@ -49,7 +67,7 @@
     [SX_CODE_##name * SX_N_FRESH] = &&name##_NONE, &&name##_A, &&name##_NONE, &&name##_A, &&name##_NONE,
 
 double *sx_machine_interpret(const SxMachine *machine, const SxInstruction *program,
-                             double *registers, SxLines *lines)
+                             double *registers, const SxLines *lines)
 {
     static const void *const labels[] = {
         COMMON_LABELS INLINE_OPS(OP_LABELS) CONTROLS(CONTROL_LABELS)

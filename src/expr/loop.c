@@ -13,7 +13,6 @@ struct SxLoop {
     SxInstruction *program;
     SxNative *native;
     size_t patience; /* turns until that is made */
-    SxLines table;
     size_t width, n_state, n_watched;
     uint32_t *state; /* the register of each variable */
     uint32_t armed;  /* the first register of the watched values */
@@ -166,7 +165,7 @@ size_t sx_loop_width(const SxLoop *loop)
 }
 
 /* Returns the line on which it stopped. */
-static double *take_turns(SxLoop *loop)
+static double *take_turns(SxLoop *loop, const SxLines *table)
 {
     SxMachine *machine = loop->machine;
 
@@ -175,25 +174,23 @@ static double *take_turns(SxLoop *loop)
         loop->patience = SIZE_MAX;
     }
     if (loop->native)
-        return loop->native->turn(machine, &loop->table);
-    return sx_machine_interpret(machine, loop->program, machine->registers, &loop->table);
+        return loop->native->turn(machine, table);
+    return sx_machine_interpret(machine, loop->program, machine->registers, table);
 }
 
 size_t sx_loop_run(SxLoop *loop, const double *state, const double *watched, double *lines,
                    size_t count)
 {
     SxMachine *machine = loop->machine;
-    SxLines *table = &loop->table;
+    SxLines table = {lines, lines + (count - 1) * loop->width};
 
-    table->first = lines;
-    table->last = lines + (count - 1) * loop->width;
     sx_machine_prepare(machine);
     for (size_t i = 0; i < loop->n_state; i++)
         machine->registers[loop->state[i]] = state[i];
     for (size_t i = 0; i < loop->n_watched; i++)
         machine->registers[loop->armed + i] = watched[i];
 
-    size_t taken = (size_t)(take_turns(loop) - lines) / loop->width + 1;
+    size_t taken = (size_t)(take_turns(loop, &table) - lines) / loop->width + 1;
     loop->patience -= MIN(taken, loop->patience);
     return taken;
 }

@@ -116,7 +116,9 @@ static const SxNative *share_native(SxTape *tape)
     if (made)
         return made;
     made = sx_native_new(tape, tape->schedule.program, wide ? SX_NATIVE_IN_PLACE : SX_NATIVE_POINT);
-    if (!atomic_compare_exchange_strong(&tape->native, &other, made))
+    if (!made)
+        tape->patience = SIZE_MAX; /* or every later machine would try again */
+    else if (!atomic_compare_exchange_strong(&tape->native, &other, made))
         sx_native_free(made);
     return tape->native;
 }

@@ -20,7 +20,7 @@ struct SxNative {
         /* False if an output that it delivered is not finite. */
         bool (*evaluate)(SxMachine *machine, double t, const double *state, double *outputs);
         /* Returns the line on which it stopped. */
-        double *(*turn)(SxMachine *machine, SxLines *lines);
+        double *(*turn)(SxMachine *machine, const SxLines *lines);
     };
     size_t size;
 };

@@ -38,9 +38,13 @@ static double bernoulli_slope(int n, double u)
     if (n > 0 && fabs(u) < 0.5)
         return bernoulli_slope_near(n, u);
 
-    double rise = expm1(u), slope = n == 0 ? u / rise : 0, binomial = 1;
-    if (n == 1)
-        return (1 - (u + u / rise)) / rise;
+    if (n == 0 || n == 1) {
+        double rise = expm1(u);
+
+        return n == 0 ? u / rise : (1 - (u + u / rise)) / rise;
+    }
+
+    double slope = 0, binomial = 1;
     for (int k = 0; k < n; k++) {
         slope += binomial * bernoulli_slope(k, u) / expm1(-u);
         binomial *= (double)(n - k) / (k + 1);

@@ -6,25 +6,7 @@
 
 /* clang-format off */
 
-/* X(name, value), for what is a few instructions of any processor. */
-#define SX_SHORT_OPS(X)      \
-    X(NEG, -a)               \
-    X(ABS, fabs(a))          \
-    X(SQRT, sqrt(a))         \
-    X(HEAV, sx_op_heav(a))   \
-    X(ADD, a + b)            \
-    X(SUB, a - b)            \
-    X(MUL, (a * b))          \
-    X(DIV, a / b)            \
-    X(MOD, sx_op_mod(a, b))  \
-    X(MIN, sx_op_min(a, b))  \
-    X(MAX, sx_op_max(a, b))  \
-    X(LESS, a < b)           \
-    X(LESS_EQUAL, a <= b)    \
-    X(AND, a != 0 && b != 0) \
-    X(IF, a != 0 ? b : c)
-
-/* The same for the commoner functions, where `at` is the instruction. The rest are left to
+/* X(name, value) for the commoner functions, where `at` is the instruction. The rest are left to
  * sx_instruction_apply(). */
 #define SX_LONG_OPS(X)                                        \
     X(EXP, exp(a))                                            \

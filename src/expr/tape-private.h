@@ -174,7 +174,7 @@ typedef struct {
 /* Runs one of the tape's programs on one set of registers. Only a loop has `lines`, and returns the
  * one on which it stopped. */
 double *sx_machine_interpret(const SxMachine *machine, const SxInstruction *program,
-                             double *registers, SxLines *lines);
+                             double *registers, const SxLines *lines);
 
 /* The register of an input, or SX_NONE if the tape does not read it. */
 size_t sx_tape_find_input(const SxTape *tape, SxInputKind kind, size_t index);

@@ -1,6 +1,8 @@
 /* What marks read from their layer: columns, settings and styles. */
 #include "plot/layer.h"
 
+#include <gsl/gsl_interp.h>
+
 enum {
     MAX_RANKS = 64,
     MAX_LEGEND_VALUES = 12,
@@ -222,11 +224,7 @@ double sx_interpolate(const double *times, const double *values, size_t count, d
     if (count == 0 || !(at >= times[0] && at <= times[count - 1]))
         return NAN;
 
-    size_t low = 0, high = count - 1;
-    while (high - low > 1) {
-        size_t middle = (low + high) / 2;
-        *(times[middle] <= at ? &low : &high) = middle;
-    }
+    size_t low = gsl_interp_bsearch(times, at, 0, count - 1), high = MIN(low + 1, count - 1);
     if (!(times[high] > times[low]))
         return values[high];
     return sx_range_at((SxRange){values[low], values[high]},

@@ -30,7 +30,7 @@ static void list_feeds(GArray *feeds, SxInputKind kind, size_t first, size_t cou
         g_array_append_vals(feeds, &(SxFeed){kind, first + i}, 1);
 }
 
-static SxLoop *make_loop(SxRun *run, SxMachine *machine)
+static SxLoop *make_loop(const SxRun *run, SxMachine *machine)
 {
     size_t n_events = run->model->n_events;
     g_autoptr(GArray) feeds = g_array_new(false, false, sizeof(SxFeed));
@@ -53,7 +53,7 @@ static SxLoop *make_loop(SxRun *run, SxMachine *machine)
                                 });
 }
 
-static SxCruise *cruise_new(SxRun *run, SxMachine *machine)
+static SxCruise *cruise_new(const SxRun *run, SxMachine *machine)
 {
     const SxTape *tape = sx_program_tape(run->model, sx_fixed_program(run, true));
     SxCruise *self = g_new0(SxCruise, 1);

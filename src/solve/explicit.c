@@ -131,7 +131,7 @@ static bool attempt_by_tape(SxExplicit *self)
 
     bool finite =
         sx_machine_try(machine, self->pace->origin + self->pace->elapsed, self->start, self->end);
-    return !(self->run->past && sx_past_has_missed(self->run->past)) && finite;
+    return !sx_past_has_missed(self->run->past) && finite;
 }
 
 /* The error of a step of `length`, as a share of the tolerance; infinite if it is not finite. */
@@ -186,8 +186,7 @@ bool sx_explicit_step(SxExplicit *self, double to, double longest)
         pace->h = run->direction * (size < wanted && change >= 1 ? MAX(next, wanted) : next);
         pace->elapsed = size == left ? to : pace->elapsed + h;
         run->length = h;
-        for (size_t i = 0; i < run->n; i++)
-            run->next[i] = self->end[i];
+        sx_vector_copy(run->n, run->next, self->end);
         self->continues = true;
         self->fitted = false;
         return true;

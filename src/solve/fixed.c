@@ -8,8 +8,7 @@
 /* For the past, it leaves the first and the last slope at the start of the run's `stages`. */
 static void step_by_stages(SxRun *run, double h, double *result)
 {
-    const SxTableau *tableau =
-        run->settings.method == SX_METHOD_EULER ? &sx_euler_tableau : &sx_classical_tableau;
+    const SxTableau *tableau = sx_program_tableau(sx_fixed_program(run, true));
     size_t n = run->n, count = tableau->n_stages;
     double *rates = run->stages;
     SxStageWeights weights;

@@ -182,6 +182,12 @@ bool sx_run_enter_piece(SxRun *run, SxPiece *piece, double t)
     return passed > 0;
 }
 
+/* The nearest time within the run's piece. */
+static double shown_time(const SxRun *run, double t)
+{
+    return CLAMP(t, run->piece.times.low, run->piece.times.high);
+}
+
 void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, double *outputs)
 {
     if (run->past)
@@ -193,26 +199,26 @@ void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, 
 void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
 {
     if (!run->equations) {
-        run->model->kind->rates(run->system, sx_run_shown_time(run, t), state, run->normals, rates);
+        run->model->kind->rates(run->system, shown_time(run, t), state, run->normals, rates);
         return;
     }
     if (run->past)
         sx_past_recall(run, t, state);
-    sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_RATES),
-                        sx_run_shown_time(run, t), state, rates);
+    sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_RATES), shown_time(run, t),
+                        state, rates);
 }
 
 void sx_run_jacobian(SxRun *run, double t, const double *state, double *jacobian)
 {
     if (run->equations)
-        sx_machines_jacobian(&run->machines, sx_run_shown_time(run, t), state, jacobian);
+        sx_machines_jacobian(&run->machines, shown_time(run, t), state, jacobian);
     else
-        sx_system_jacobian(run->system, sx_run_shown_time(run, t), state, jacobian);
+        sx_system_jacobian(run->system, shown_time(run, t), state, jacobian);
 }
 
 const double *sx_run_jacobian_entries(SxRun *run, double t, const double *state)
 {
-    return sx_machines_jacobian_entries(&run->machines, sx_run_shown_time(run, t), state);
+    return sx_machines_jacobian_entries(&run->machines, shown_time(run, t), state);
 }
 
 bool sx_run_end(SxRun *run, SxRunStatus status, size_t variable)

@@ -139,12 +139,6 @@ SxPiece sx_run_first_piece(SxRun *run, double t);
 /* Moves `piece` on to the one that a step from `t` lies in. False if it was that one already. */
 bool sx_run_enter_piece(SxRun *run, SxPiece *piece, double t);
 
-/* The nearest time within the run's piece. */
-static inline double sx_run_shown_time(const SxRun *run, double t)
-{
-    return CLAMP(t, run->piece.times.low, run->piece.times.high);
-}
-
 /* The machine of a program that takes a step within the run's piece. */
 static inline SxMachine *sx_run_step_machine(SxRun *run, SxProgram program)
 {

@@ -265,8 +265,9 @@ SX_CLONED static bool correct(SxStiff *self)
     double weight = formulas[self->order].error_constant, previous = INFINITY;
 
     predict(self, per_alpha);
-    if (self->factorised != 0 &&
-        self->factorised != c) /* the iteration can do no better than the matrix fits */
+
+    /* The iteration can do no better than the matrix fits. */
+    if (self->factorised != 0 && self->factorised != c)
         self->contraction =
             MAX(self->contraction, fabs((c - self->factorised) / (c + self->factorised)));
     for (unsigned iteration = 0; iteration < MAX_ITERATIONS; iteration++) {

@@ -1,5 +1,6 @@
 #include "base/number.h"
 #include "base/random.h"
+#include "study/csv.h"
 #include "support/support.h"
 
 static void assert_is(const SxValue *value, const char *json)
@@ -83,6 +84,9 @@ static void assert_printed_as_by_libc(double x)
         if (strtod(expected, NULL) == x)
             break;
     }
+    g_autoptr(GString) line = g_string_new(",");
+    sx_csv_append_numbers(line, &x, 1);
+    g_assert_cmpstr(g_string_truncate(line, line->len - 1)->str + 1, ==, expected);
     g_assert_cmpstr(actual.text, ==, expected);
     g_assert_cmpfloat(strtod(actual.text, NULL), ==, x);
 }

@@ -144,7 +144,7 @@ def single_runs() -> list[bool]:
     for name, arguments in ("hodgkin-huxley", (1, 10, 10, 2_000_000)), ("theta", ()):
         ours, theirs = race(partial(separatrix_run, HERE / f"models/{name}.ode"),
                             by_hand(name, [], *arguments))
-        verdicts.append(compare(f"{name}, hand-written C", ours, theirs, 1e-5))
+        verdicts.append(compare(f"{name}, hand-written C", ours, theirs, 1e-6))
     if not present("XPPAUT", shutil.which("xppaut")):
         return verdicts
     for model in sorted((HERE / "models").glob("*.ode")):

@@ -1,8 +1,8 @@
 /* Writing x86-64 instructions through Zydis, and keeping a machine's values in the XMM registers.
  *
- * A "slot" is one of the machine's registers. Every result is stored in its slot at once, which
- * nothing has to wait for. So the XMM registers are only a cache: a call may wipe them, and any of
- * them may be taken for something else, without a word of code. */
+ * A "slot" is one of the machine's registers. Every result that outlasts the next instruction is
+ * stored in its slot at once, which nothing has to wait for. So the XMM registers are only a cache:
+ * a call may wipe them, and any of them may be taken for something else, without a word of code. */
 #pragma once
 
 #include "base/base.h"

@@ -1,28 +1,14 @@
 /* The mark "frames": draws the frame at the playhead with the mark that "as" names ("line"). */
 #include "plot/network/frame.h"
 
+#include <gsl/gsl_interp.h>
+
 /* With several frames, the picture follows the playhead. */
 static bool has_frames(const SxLayer *layer)
 {
     const double *t = sx_result_values(layer->result, "t");
 
     return t && layer->result->n_rows > 1 && t[0] != t[layer->result->n_rows - 1];
-}
-
-/* How many of the ascending times are not after `t`; at least one. */
-static size_t count_until(const double *times, size_t count, double t)
-{
-    size_t least = 1;
-
-    while (least < count) {
-        size_t middle = least + (count - least) / 2;
-
-        if (times[middle] > t)
-            count = middle;
-        else
-            least = middle + 1;
-    }
-    return count;
 }
 
 bool sx_frame_open(SxFrame *frame, const SxLayer *layer, double t)
@@ -34,7 +20,10 @@ bool sx_frame_open(SxFrame *frame, const SxLayer *layer, double t)
         return false;
     size_t end = whole->n_rows, first = 0;
     if (times) {
-        end = count_until(times, end, t < times[0] ? times[0] : t);
+        double moment = t < times[0] ? times[0] : t;
+
+        if (times[end - 1] > moment)
+            end = gsl_interp_bsearch(times, moment, 0, end - 1) + 1;
         for (first = end - 1; first > 0 && times[first - 1] == times[end - 1];)
             first--;
     }
