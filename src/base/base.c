@@ -46,10 +46,17 @@ const char *sx_translate(const char *text)
     return text && *text ? g_dgettext(GETTEXT_PACKAGE, text) : text;
 }
 
+static inline gunichar lower_case_at(const char *text)
+{
+    if ((uint8_t)*text >= 0x80)
+        return g_unichar_tolower(g_utf8_get_char(text));
+    return (gunichar)(g_ascii_isupper(*text) ? *text - 'A' + 'a' : *text);
+}
+
 bool sx_name_equal(const char *a, const char *b)
 {
     for (; *a && *b; a = g_utf8_next_char(a), b = g_utf8_next_char(b))
-        if (g_unichar_tolower(g_utf8_get_char(a)) != g_unichar_tolower(g_utf8_get_char(b)))
+        if (lower_case_at(a) != lower_case_at(b))
             return false;
     return *a == *b;
 }

@@ -341,6 +341,8 @@ static SxNode refuse(SxLowering *lowering, const SxSyntax *call)
 
 /* clang-format off */
 static const Builtin builtins[] = {
+    {"shift", 2, .lower = lower_shift},   {"entry", 2, .lower = lower_entry},
+    {"if", 3, .lower = lower_if},         {"sum", 3, .lower = lower_sum},
     {"exp", 1, SX_OP_EXP},     {"heav", 1, SX_OP_HEAV},   {"abs", 1, SX_OP_ABS},
     {"sqrt", 1, SX_OP_SQRT},   {"ln", 1, SX_OP_LOG},      {"log", 1, SX_OP_LOG},
     {"log10", 1, SX_OP_LOG10}, {"sin", 1, SX_OP_SIN},     {"cos", 1, SX_OP_COS},
@@ -352,8 +354,6 @@ static const Builtin builtins[] = {
     {"mod", 2, SX_OP_MOD},     {"min", 2, SX_OP_MIN},     {"max", 2, SX_OP_MAX},
     {"atan2", 2, SX_OP_ATAN2}, {"noise", 2, SX_OP_NOISE}, {"besselj", 2, SX_OP_BESSELJ},
     {"bessely", 2, SX_OP_BESSELY},        {"besseli", 2, SX_OP_BESSELI},
-    {"if", 3, .lower = lower_if},         {"sum", 3, .lower = lower_sum},
-    {"shift", 2, .lower = lower_shift},   {"entry", 2, .lower = lower_entry},
     {"delay", 2, .lower = lower_delay},   {"del_shft", 3, .lower = lower_delay},
     {"ran", 1, .lower = lower_ran},       {"normal", 2, .lower = lower_normal},
     {"poisson", 1, .lower = lower_poisson},
@@ -368,7 +368,7 @@ static const Builtin refused[] = {
 static const Builtin *find_in(const Builtin *list, size_t count, const char *name)
 {
     for (size_t i = 0; i < count; i++)
-        if (list[i].name[0] == (name[0] | 0x20) && g_ascii_strcasecmp(list[i].name, name) == 0)
+        if (list[i].name[0] == (name[0] | 0x20) && sx_name_equal(list[i].name, name))
             return &list[i];
     return NULL;
 }

@@ -243,9 +243,12 @@ void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode i
                      SxNode *derivatives)
 {
     SxNode zero = sx_graph_constant(graph, 0), one = sx_graph_constant(graph, 1);
-    g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
+    g_autoptr(GArray) reached =
+        sx_graph_reach_varying(graph, nodes, count, sx_graph_node(graph, input).inputs);
     g_autofree SxNode *d = g_new(SxNode, sx_graph_size(graph));
 
+    for (SxNode node = 0; node < graph->size; node++)
+        d[node] = zero;
     for (unsigned i = 0; i < reached->len; i++) {
         SxNode node = g_array_index(reached, SxNode, i);
 

@@ -4,20 +4,21 @@
 #include "expr/op.h"
 
 typedef struct {
-    SxOp op;
-    SxInputKind kind;   /* of an input */
+    uint8_t op;         /* an SxOp */
+    uint8_t kind;       /* the SxInputKind of an input */
+    uint8_t inputs;     /* bit k is set if it depends on an input of kind k */
     uint32_t index;     /* of an input or a table */
     SxNode operands[3]; /* 0 beyond the arity */
-    double value;       /* of a constant */
-    unsigned inputs;    /* bit k is set if it depends on an input of kind k */
     SxNode heir;        /* the first node whose latest operand this is, or 0 */
+    double value;       /* of a constant */
 } SxNodeInfo;
 
 /* The kinds of input that stay the same from one evaluation to the next. */
 #define SX_STEADY_INPUTS (1U << SX_INPUT_PARAMETER | 1U << SX_INPUT_STEP)
 
 struct SxGraph {
-    GArray *nodes;     /* of SxNodeInfo */
+    SxNodeInfo *nodes;
+    size_t size, capacity;
     GPtrArray *tables; /* of SxLookup, each one atomically counted box with its values */
     SxNode *slots;     /* an open hash table of the nodes that are no heirs */
     size_t n_slots, n_hashed;
@@ -26,7 +27,7 @@ struct SxGraph {
 /* By value, because making a node moves the others. */
 static inline SxNodeInfo sx_graph_node(const SxGraph *graph, SxNode node)
 {
-    return g_array_index(graph->nodes, SxNodeInfo, node);
+    return graph->nodes[node];
 }
 
 static inline bool sx_graph_is_steady(const SxGraph *graph, SxNode node)
@@ -46,6 +47,11 @@ GPtrArray *sx_graph_share_tables(const SxGraph *graph);
 
 /* The SxNode that `nodes` need, themselves included, in ascending order. */
 GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count);
+
+/* Only those of them that depend on one of `inputs`, which has a bit for each kind. In a network
+ * most nodes make the weights, and depend on neither the time nor the state. */
+GArray *sx_graph_reach_varying(const SxGraph *graph, const SxNode *nodes, size_t count,
+                               unsigned inputs);
 
 /* The same operation as `node` on the images of its operands. */
 SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images);

@@ -27,10 +27,14 @@ G_ALWAYS_INLINE static inline SxNode *find_slot(const SxGraph *graph, const SxNo
              sx_random_mix(sx_bits_of(info->value) + first + second * SX_RANDOM_INCREMENT);
          ; hash++) {
         SxNode *slot = &graph->slots[hash & (graph->n_slots - 1)];
-        if (*slot == SX_NODE_NONE ||
-            same_node(&g_array_index(graph->nodes, SxNodeInfo, *slot), info))
+        if (*slot == SX_NODE_NONE || same_node(&graph->nodes[*slot], info))
             return slot;
     }
+}
+
+static size_t room_for(size_t n_nodes)
+{
+    return 2 * n_nodes + FIRST_SLOTS;
 }
 
 static void rehash(SxGraph *graph, size_t n_slots)
@@ -42,16 +46,18 @@ static void rehash(SxGraph *graph, size_t n_slots)
     graph->slots = memset(g_new(SxNode, n_slots), 0xff, n_slots * sizeof(SxNode));
     for (size_t i = 0; i < n_old; i++)
         if (old[i] != SX_NODE_NONE)
-            *find_slot(graph, &g_array_index(graph->nodes, SxNodeInfo, old[i])) = old[i];
+            *find_slot(graph, &graph->nodes[old[i]]) = old[i];
 }
 
-static SxNode add_node(SxGraph *graph, SxNode *slot, SxNodeInfo info)
+G_ALWAYS_INLINE static inline SxNode add_node(SxGraph *graph, SxNode *slot, SxNodeInfo info)
 {
-    SxNode node = *slot = graph->nodes->len;
+    SxNode node = *slot = graph->size++;
 
     for (unsigned i = 0; i < sx_op_arity(info.op); i++)
         info.inputs |= sx_graph_node(graph, info.operands[i]).inputs;
-    g_array_append_val(graph->nodes, info);
+    if (node == graph->capacity)
+        graph->nodes = g_renew(SxNodeInfo, graph->nodes, graph->capacity = room_for(node));
+    graph->nodes[node] = info;
     return node;
 }
 
@@ -60,7 +66,7 @@ static SxNode add_node(SxGraph *graph, SxNode *slot, SxNodeInfo info)
 G_ALWAYS_INLINE static inline SxNode intern(SxGraph *graph, SxNodeInfo info)
 {
     if (sx_op_arity(info.op) > 0) {
-        SxNodeInfo *nodes = (SxNodeInfo *)graph->nodes->data;
+        SxNodeInfo *nodes = graph->nodes;
         SxNode *heir = &nodes[MAX(info.operands[0], MAX(info.operands[1], info.operands[2]))].heir;
 
         if (*heir == 0)
@@ -83,7 +89,6 @@ SxGraph *sx_graph_new(void)
 {
     SxGraph *graph = g_new0(SxGraph, 1);
 
-    graph->nodes = g_array_new(false, false, sizeof(SxNodeInfo));
     graph->tables = g_ptr_array_new_with_free_func(g_atomic_rc_box_release);
     rehash(graph, FIRST_SLOTS);
     return graph;
@@ -100,13 +105,13 @@ GPtrArray *sx_graph_share_tables(const SxGraph *graph)
 
 SxGraph *sx_graph_copy(const SxGraph *graph)
 {
-    SxGraph *copy = g_new0(SxGraph, 1);
+    SxGraph *copy = g_memdup2(graph, sizeof *graph);
 
-    copy->nodes = g_array_copy(graph->nodes);
+    copy->nodes = g_new(SxNodeInfo, copy->capacity = room_for(graph->size));
+    if (graph->size)
+        memcpy(copy->nodes, graph->nodes, graph->size * sizeof(SxNodeInfo));
     copy->tables = sx_graph_share_tables(graph);
     copy->slots = g_memdup2(graph->slots, graph->n_slots * sizeof(SxNode));
-    copy->n_slots = graph->n_slots;
-    copy->n_hashed = graph->n_hashed;
     return copy;
 }
 
@@ -114,7 +119,7 @@ void sx_graph_free(SxGraph *graph)
 {
     if (!graph)
         return;
-    g_array_unref(graph->nodes);
+    g_free(graph->nodes);
     g_ptr_array_unref(graph->tables);
     g_free(graph->slots);
     g_free(graph);
@@ -122,7 +127,7 @@ void sx_graph_free(SxGraph *graph)
 
 size_t sx_graph_size(const SxGraph *graph)
 {
-    return graph->nodes->len;
+    return graph->size;
 }
 
 bool sx_graph_is_constant(const SxGraph *graph, SxNode node, double *value)
@@ -265,9 +270,11 @@ SxNode sx_graph_lookup(SxGraph *graph, size_t table, SxNode x)
     return intern(graph, (SxNodeInfo){.op = SX_OP_TABLE, .index = table, .operands = {x}});
 }
 
-GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count)
+/* With no `inputs`, every node counts. */
+static inline GArray *reach(const SxGraph *graph, const SxNode *nodes, size_t count,
+                            unsigned inputs)
 {
-    g_autofree bool *needed = g_new0(bool, sx_graph_size(graph));
+    g_autofree bool *needed = g_new0(bool, graph->size);
     SxNode end = 0, n_needed = 0;
 
     for (size_t i = 0; i < count; i++) {
@@ -275,10 +282,12 @@ GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count)
         end = MAX(end, nodes[i] + 1);
     }
     for (SxNode node = end; node-- > 0;) {
+        const SxNodeInfo *info = &graph->nodes[node];
+
+        if (needed[node] && inputs)
+            needed[node] = info->inputs & inputs;
         if (!needed[node])
             continue;
-
-        const SxNodeInfo *info = &g_array_index(graph->nodes, SxNodeInfo, node);
         for (unsigned i = 0, arity = sx_op_arity(info->op); i < arity; i++)
             needed[info->operands[i]] = true;
         n_needed++;
@@ -288,6 +297,17 @@ GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count)
     for (SxNode node = 0, k = 0; k < n_needed; k += needed[node++])
         g_array_index(reached, SxNode, k) = node;
     return reached;
+}
+
+GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count)
+{
+    return reach(graph, nodes, count, 0);
+}
+
+GArray *sx_graph_reach_varying(const SxGraph *graph, const SxNode *nodes, size_t count,
+                               unsigned inputs)
+{
+    return reach(graph, nodes, count, inputs);
 }
 
 SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images)

@@ -104,8 +104,10 @@ size_t sx_graph_bound_jacobian(const SxGraph *graph, const SxNode *nodes, size_t
  * jump or kink (the argument of heav, the difference of the arguments of max, ...). */
 GArray *sx_graph_switches(SxGraph *graph, const SxNode *nodes, size_t count);
 
-/* The same places as an array of SxNode that are constant in between, and change there. */
-GArray *sx_graph_branches(SxGraph *graph, const SxNode *nodes, size_t count, bool with_kinks);
+/* The same places as an array of SxNode that are constant in between, and change there. Those in
+ * operations that depend on no input of the `kind` are left out. */
+GArray *sx_graph_branches(SxGraph *graph, const SxNode *nodes, size_t count, SxInputKind kind,
+                          bool with_kinks);
 
 /* Rebuilds `count` nodes with each input i of a kind replaced by `replacements[kind][i]`, unless
  * that kind's array is NULL. `results` may be `nodes`. */

@@ -104,7 +104,7 @@ static void end_use(const Gradients *all, SxNode node)
 GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
 {
     size_t size = sx_graph_size(graph);
-    g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
+    g_autoptr(GArray) reached = sx_graph_reach_varying(graph, nodes, count, 1U << SX_INPUT_STATE);
     g_autofree GArray **gradients = g_new0(GArray *, size);
     g_autofree uint32_t *uses = g_new0(uint32_t, size);
     Gradients all = {graph, sx_graph_constant(graph, 0), gradients, uses};
@@ -120,7 +120,7 @@ GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
     for (unsigned i = 0; i < reached->len; i++) {
         SxNode node = g_array_index(reached, SxNode, i);
 
-        if (uses[node] && sx_graph_depends_on(graph, node, SX_INPUT_STATE))
+        if (uses[node])
             gradients[node] = find_gradient(&all, node);
         for (unsigned k = list_sources(&all, node, sources); k-- > 0;)
             end_use(&all, sources[k]);

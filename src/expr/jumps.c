@@ -41,7 +41,8 @@ SxTape *sx_jumps_tape_new(SxGraph *graph, const SxNode *nodes, size_t count,
     for (size_t i = 0; i < n_conditions; i++)
         g_array_append_vals(roots, &(SxNode){sx_graph_unary(graph, SX_OP_SIGN, conditions[i])}, 1);
 
-    g_autoptr(GArray) branches = sx_graph_branches(graph, (SxNode *)roots->data, roots->len, true);
+    g_autoptr(GArray) branches =
+        sx_graph_branches(graph, (SxNode *)roots->data, roots->len, SX_INPUT_TIME, true);
     for (unsigned i = branches->len; i-- > 0;)
         if (!depends_on_time_alone(graph, g_array_index(branches, SxNode, i)))
             g_array_remove_index_fast(branches, i);
@@ -50,7 +51,7 @@ SxTape *sx_jumps_tape_new(SxGraph *graph, const SxNode *nodes, size_t count,
 
 GArray *sx_jumps_list_flanks(SxGraph *graph, const SxNode *nodes, size_t count)
 {
-    g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
+    g_autoptr(GArray) reached = sx_graph_reach_varying(graph, nodes, count, 1U << SX_INPUT_TIME);
     GArray *flanks = g_array_new(false, false, sizeof(SxNode));
 
     for (unsigned i = 0; i < reached->len; i++) {

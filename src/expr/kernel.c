@@ -28,6 +28,7 @@ typedef int64_t Mask __attribute__((vector_size(WIDTH * sizeof(double))));
 enum {
     VECTORS = SX_LANES / WIDTH,        /* in one register of the tape */
     KEPT = VECTORS <= 8 ? VECTORS : 0, /* of the latest result, if they fit the processor */
+    TERMS_AT_ONCE = 8,
 };
 
 /* clang-format off */
@@ -242,7 +243,7 @@ static inline Vector trim(Vector x, size_t left)
 #define BUNDLE_FUSED(name, inner, outer, swapped, value) BUNDLE_CASE(SX_CODE_##name, value)
 #define BUNDLE_FUNCTION(op, name) BUNDLE_OP(op, sx_vector_##name(trim(a, count - i)))
 
-/* One term of a network's sums, where nearly all of its time goes. */
+/* One term of sums that advance side by side. */
 static inline void add_multiple(size_t count, double *out, const double *sums, double factor,
                                 const double *terms)
 {
@@ -294,12 +295,45 @@ static inline double value_at(SxOperand operand, size_t i)
     return operand.values[operand.moves ? i : 0];
 }
 
+/* A network's sums, where nearly all of its time goes. They are stored after every few terms. */
+static void accumulate(const SxBundle *bundle, const SxTerm *terms, double *registers)
+{
+    const SxTerm *end = terms + bundle->from[1];
+    double *sums = registers + bundle->out;
+    size_t count = bundle->count;
+
+    for (; end - terms >= TERMS_AT_ONCE; terms += TERMS_AT_ONCE) {
+        const double *values[TERMS_AT_ONCE];
+        Vector factors[TERMS_AT_ONCE];
+
+#pragma GCC unroll 8
+        for (int k = 0; k < TERMS_AT_ONCE; k++) {
+            values[k] = registers + terms[k].first;
+            factors[k] = splat(registers[terms[k].factor]);
+        }
+        for (size_t i = 0; i < count; i += WIDTH) {
+            Vector sum = *(Unaligned *)(sums + i);
+
+#pragma GCC unroll 8
+            for (int k = 0; k < TERMS_AT_ONCE; k++)
+                sum += factors[k] * *(const Unaligned *)(values[k] + i);
+            *(Unaligned *)(sums + i) = sum;
+        }
+    }
+    for (; terms < end; terms++)
+        add_multiple(count, sums, sums, registers[terms->factor], registers + terms->first);
+}
+
 static void run_bundles(const SxBundle *bundles, size_t count, const uint32_t *indices,
                         double *registers)
 {
     for (const SxBundle *bundle = bundles; bundle < bundles + count; bundle++) {
         if (bundle->code == SX_CODE_GATHER) {
             gather(bundle, indices + bundle->from[0], registers);
+            continue;
+        }
+        if (bundle->code == SX_CODE_ACCUMULATE) {
+            accumulate(bundle, (const SxTerm *)(indices + bundle->from[0]), registers);
             continue;
         }
 

@@ -3,6 +3,7 @@
  * Functions are expanded in place at every call, and the graph shares whatever comes out equal.
  * Failure is sticky: after the first mistake every step returns a placeholder at once, so that the
  * recursion needs no checks of its own. */
+#include "expr/graph-private.h"
 #include "expr/scope-private.h"
 #include "expr/syntax-private.h"
 
@@ -73,7 +74,7 @@ bool sx_lower_spend(SxLowering *lowering, const SxSyntax *site)
         return false;
     if (++lowering->terms > SX_MAX_EXPANSION)
         sx_fail_expansion(&lowering->error, site);
-    else if (sx_graph_size(lowering->graph) > SX_MAX_NODES)
+    else if (lowering->graph->size > SX_MAX_NODES)
         sx_lower_fail(lowering, site,
                       _("functions and sums expand past the limit of %d operations"), SX_MAX_NODES);
     else if (lowering->depth > SX_MAX_DEPTH)
@@ -151,7 +152,7 @@ static SxNode lower_name(SxLowering *lowering, const SxSyntax *name)
 {
     const SxFrame *frame = &lowering->frame;
 
-    if (frame->index != SX_NODE_NONE && g_ascii_strcasecmp(name->name, "i'") == 0)
+    if (frame->index != SX_NODE_NONE && sx_name_equal(name->name, "i'"))
         return frame->index;
 
     size_t argument = sx_name_find(frame->arguments, name->name);

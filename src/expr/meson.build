@@ -23,6 +23,7 @@ expr_sources = files(
   'powers.c',
   'relax.c',
   'schedule-emit.c',
+  'schedule-sums.c',
   'schedule.c',
   'scope-size.c',
   'scope-unknown.c',

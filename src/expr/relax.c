@@ -33,7 +33,6 @@ static bool *mark_exact(const SxGraph *graph, const GArray *order)
         SxNode node = g_array_index(order, SxNode, i);
         SxNodeInfo info = sx_graph_node(graph, node);
 
-        exact[node] |= sx_graph_is_steady(graph, node);
         for (unsigned k = 0; k < sx_op_arity(info.op); k++)
             exact[info.operands[k]] |=
                 exact[node] || is_delicate(info.op) || (info.op == SX_OP_IF && k == 0);
@@ -66,17 +65,26 @@ static bool try_source(Exponential *target, const Exponential *source)
     return true;
 }
 
-/* Rewrites each exponential that can be made from another; every other node is its own image. */
+/* Each node as its own image. */
+static SxNode *list_nodes(const SxGraph *graph)
+{
+    SxNode *images = g_new(SxNode, graph->size);
+
+    for (SxNode node = 0; node < graph->size; node++)
+        images[node] = node;
+    return images;
+}
+
+/* Rewrites each exponential that can be made from another. */
 static SxNode *share_exponentials(SxGraph *graph, const GArray *order, const bool *exact)
 {
     g_autoptr(GArray) found = g_array_new(false, false, sizeof(Exponential));
-    SxNode *shared = g_new(SxNode, sx_graph_size(graph));
+    SxNode *shared = list_nodes(graph);
 
     for (unsigned i = 0; i < order->len; i++) {
         SxNode node = g_array_index(order, SxNode, i);
         SxNodeInfo info = sx_graph_node(graph, node);
 
-        shared[node] = node;
         if (info.op == SX_OP_EXP && !exact[node])
             g_array_append_vals(
                 found, &(Exponential){node, sx_linear_of(graph, info.operands[0]), node}, 1);
@@ -136,20 +144,20 @@ static SxNode gather_factors(SxGraph *graph, SxNode node)
     return node;
 }
 
-/* One pass over what `nodes` need, in place. */
+/* One pass over what `nodes` need, in place. What is steady stays as it is. */
 static void rewrite(SxGraph *graph, SxNode *nodes, size_t count, bool sharing)
 {
-    g_autoptr(GArray) order = sx_graph_reach(graph, nodes, count);
+    g_autoptr(GArray) order = sx_graph_reach_varying(graph, nodes, count, ~SX_STEADY_INPUTS);
     g_autofree bool *exact = mark_exact(graph, order);
-    g_autofree SxNode *images = g_new(SxNode, sx_graph_size(graph));
+    g_autofree SxNode *images = list_nodes(graph);
     g_autofree SxNode *shared = sharing ? share_exponentials(graph, order, exact) : NULL;
 
     for (unsigned i = 0; i < order->len; i++) {
         SxNode node = g_array_index(order, SxNode, i);
 
         if (exact[node])
-            images[node] = node;
-        else if (!sharing)
+            continue;
+        if (!sharing)
             images[node] = gather_factors(graph, sx_graph_rebuild(graph, node, images));
         else
             images[node] =

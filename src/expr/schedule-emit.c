@@ -9,6 +9,7 @@
 
 enum {
     WORTH_A_CUT = 16,     /* members that need no gathering */
+    FEWEST_TERMS = 8,     /* of sums that are accumulated in place */
     WORTH_A_STRETCH = 16, /* outputs, on average */
 };
 
@@ -225,6 +226,15 @@ static SxBundle list_operands(Emitter *self, const uint32_t *members, uint32_t c
     return gather;
 }
 
+/* Gathers steady operands, once for all evaluations, and returns their first register. */
+static uint32_t spread(Emitter *self, const uint32_t *members, uint32_t count, unsigned k)
+{
+    SxBundle gather = list_operands(self, members, count, k, extend(self, round_up(count)).first);
+
+    g_array_append_val(self->spreads, gather);
+    return gather.out;
+}
+
 static void emit_piece(Emitter *self, const uint32_t *members, uint32_t count, uint32_t out)
 {
     SxBundle bundle = {self->agenda->items[members[0]].code, .count = count, .out = out};
@@ -240,9 +250,7 @@ static void emit_piece(Emitter *self, const uint32_t *members, uint32_t count, u
             (count >= SX_WIDEST && count_evenly_spaced(self, members, count, k, 1) == count))
             continue;
         if (count_steady(self, members, count, k) == count) {
-            bundle.from[k] = extend(self, round_up(count)).first;
-            SxBundle spread = list_operands(self, members, count, k, bundle.from[k]);
-            g_array_append_val(self->spreads, spread);
+            bundle.from[k] = spread(self, members, count, k);
         } else {
             gathered[n_gathered] = allocate(self, round_up(count));
             bundle.from[k] = gathered[n_gathered++].first;
@@ -254,9 +262,15 @@ static void emit_piece(Emitter *self, const uint32_t *members, uint32_t count, u
         vacate(self, gathered[--n_gathered]);
 }
 
+/* Each piece of a bundle may write a whole vector. */
+static uint32_t settle_bundle(Emitter *self, const uint32_t *members, uint32_t count)
+{
+    return settle(self, members, count, round_up(count + SX_WIDEST - 1));
+}
+
 static void emit_bundle(Emitter *self, const uint32_t *members, uint32_t count)
 {
-    uint32_t out = settle(self, members, count, round_up(count + SX_WIDEST - 1));
+    uint32_t out = settle_bundle(self, members, count);
 
     for (uint32_t first = 0, n; first < count; first += n) {
         n = measure_piece(self, members + first, count - first);
@@ -265,6 +279,101 @@ static void emit_bundle(Emitter *self, const uint32_t *members, uint32_t count)
     for (uint32_t i = 0; i < count; i++)
         for (unsigned k = 0; k < 3; k++)
             use(self, operand_of(self, members[i], k));
+}
+
+/* Finds the registers of the terms. What is not steady is listed in `row`, to be gathered after all
+ * the registers so far; each term of a convolution adds only one to that. */
+static void place_terms(Emitter *self, SxSums sums, SxTerm *terms, GArray *row)
+{
+    bool backwards = sx_sums_slide(self->agenda, sums, 1, 0);
+
+    for (uint32_t t = 0; t < sums.n_terms; t++) {
+        const uint32_t *members = sx_sums_term(sums, t);
+        unsigned k = sx_sums_factor(self->agenda, sums, t);
+        bool steady = count_steady(self, members, sums.count, 1 - k) == sums.count;
+
+        terms[t].factor = self->homes[operand_of(self, members[0], k)];
+        terms[t].first = steady ? spread(self, members, sums.count, 1 - k) : 0;
+    }
+    for (uint32_t n = 0, listed = UINT32_MAX; n < sums.n_terms; n++) {
+        uint32_t t = backwards ? sums.n_terms - 1 - n : n;
+        unsigned k = 1 - sx_sums_factor(self->agenda, sums, t);
+
+        if (terms[t].first)
+            continue;
+
+        bool slides = row->len && sx_sums_slide(self->agenda, sums, listed, t);
+        for (uint32_t i = slides ? sums.count - 1 : 0; i < sums.count; i++)
+            g_array_append_val(row, self->homes[operand_of(self, sx_sums_term(sums, t)[i], k)]);
+        terms[listed = t].first = round_up(self->n_registers) + row->len - sums.count;
+    }
+}
+
+static void emit_alike(Emitter *self, SxSums sums, uint32_t out)
+{
+    g_autofree SxTerm *terms = g_new(SxTerm, sums.n_terms);
+    g_autoptr(GArray) row = g_array_new(false, true, sizeof(uint32_t));
+
+    place_terms(self, sums, terms, row);
+    if (row->len) {
+        g_array_set_size(row, round_up(row->len + SX_WIDEST - 1));
+        append_bundle(self, (SxBundle){SX_CODE_GATHER, .count = row->len,
+                                       .out = extend(self, row->len).first,
+                                       .from = {self->indices->len}});
+        g_array_append_vals(self->indices, row->data, row->len);
+    }
+    append_bundle(self, list_operands(self, sums.members, sums.count, 2, out));
+    append_bundle(self, (SxBundle){SX_CODE_ACCUMULATE, .count = sums.count, .out = out,
+                                   .from = {self->indices->len, sums.n_terms}});
+    g_array_append_vals(self->indices, terms, 2 * sums.n_terms);
+}
+
+/* The sums grow in the registers of their totals. */
+static void emit_regular(Emitter *self, SxSums sums)
+{
+    uint32_t out = settle_bundle(self, sx_sums_term(sums, sums.n_terms - 1), sums.count);
+
+    for (SxSums rest = sums; rest.count > 0;) {
+        SxSums alike = sx_sums_take_alike(self->agenda, &rest);
+
+        emit_alike(self, alike, out);
+        out += alike.count;
+    }
+    for (uint32_t i = 0; i < sums.n_terms * sums.count; i++)
+        for (unsigned k = 0; k < (i < sums.count ? 3 : 2); k++)
+            use(self, operand_of(self, sums.members[i], k));
+}
+
+/* The first term is often unlike the rest, and the last may not be of the network at all. */
+static void emit_sums(Emitter *self, SxSums sums)
+{
+    SxSums middle = {sx_sums_term(sums, 1), sums.count, MAX(sums.n_terms, 2) - 2, sums.pitch};
+    uint32_t t = 0;
+
+    if (middle.n_terms >= FEWEST_TERMS && sx_sums_are_regular(self->agenda, middle)) {
+        emit_bundle(self, sums.members, sums.count);
+        emit_regular(self, middle);
+        t = 1 + middle.n_terms;
+    }
+    for (; t < sums.n_terms; t++)
+        emit_bundle(self, sx_sums_term(sums, t), sums.count);
+}
+
+static void emit_order(Emitter *self)
+{
+    const SxAgenda *agenda = self->agenda;
+
+    for (const uint32_t *next = agenda->order; next < agenda->order + agenda->n_ordered;) {
+        if (agenda->items[*next].n_bundled) {
+            SxSums sums = sx_sums_find(agenda, next);
+
+            emit_sums(self, sums);
+            next = sx_sums_term(sums, sums.n_terms);
+        } else {
+            emit_item(self, *next++);
+        }
+    }
+    append(self, (SxInstruction){SX_CODE_END});
 }
 
 static SxStretch *find_stretches(const uint32_t *outputs, size_t count)
@@ -306,14 +415,7 @@ SxSchedule sx_agenda_emit(SxAgenda *agenda)
 
     for (uint32_t i = 0; i < tape->n_kept; i++)
         homes[i] = i;
-    for (size_t i = 0, count; i < agenda->n_ordered; i += MAX(count, 1)) {
-        count = agenda->items[agenda->order[i]].n_bundled;
-        if (count)
-            emit_bundle(&self, agenda->order + i, count);
-        else
-            emit_item(&self, agenda->order[i]);
-    }
-    append(&self, (SxInstruction){SX_CODE_END});
+    emit_order(&self);
     sx_program_link((SxInstruction *)self.program->data, self.program->len);
 
     SxSchedule schedule = {

@@ -47,5 +47,31 @@ static inline bool sx_agenda_is_steady(const SxAgenda *agenda, uint32_t value)
     return value < tape->inputs[SX_INPUT_STATE].first || value - step.first < step.count;
 }
 
+/* Sums that advance side by side. Each term is `count` items of the order, `pitch` after the last.
+ */
+typedef struct {
+    const uint32_t *members;
+    uint32_t count, n_terms, pitch;
+} SxSums;
+
+static inline const uint32_t *sx_sums_term(SxSums sums, uint32_t term)
+{
+    return sums.members + (size_t)term * sums.pitch;
+}
+
+/* Those that begin with the bundle at a place in the order. Any bundle is at least one term. */
+SxSums sx_sums_find(const SxAgenda *agenda, const uint32_t *members);
+
+/* Takes off the first sums, as many as have a factor in common in every term. */
+SxSums sx_sums_take_alike(const SxAgenda *agenda, SxSums *sums);
+
+/* Whether that always takes enough to be worth a vector. */
+bool sx_sums_are_regular(const SxAgenda *agenda, SxSums sums);
+
+/* For sums that are alike: which operand of a term is that factor; and whether the other operands
+ * of the term `to` are those of `from`, moved up by one place. */
+unsigned sx_sums_factor(const SxAgenda *agenda, SxSums sums, uint32_t term);
+bool sx_sums_slide(const SxAgenda *agenda, SxSums sums, uint32_t from, uint32_t to);
+
 /* Uses up the items' `uses`. */
 SxSchedule sx_agenda_emit(SxAgenda *agenda);

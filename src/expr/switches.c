@@ -79,10 +79,8 @@ static SxNode branch_of(SxGraph *graph, SxNode node, Break at)
     return sx_graph_unary(graph, at.whole ? SX_OP_FLOOR : SX_OP_HEAV, at.where);
 }
 
-static GArray *find_breaks(SxGraph *graph, const SxNode *nodes, size_t count, bool with_kinks,
-                           bool as_branches)
+static GArray *find_breaks(SxGraph *graph, const GArray *reached, bool with_kinks, bool as_branches)
 {
-    g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
     GArray *found = g_array_new(false, false, sizeof(SxNode));
 
@@ -102,10 +100,15 @@ static GArray *find_breaks(SxGraph *graph, const SxNode *nodes, size_t count, bo
 
 GArray *sx_graph_switches(SxGraph *graph, const SxNode *nodes, size_t count)
 {
-    return find_breaks(graph, nodes, count, true, false);
+    g_autoptr(GArray) reached = sx_graph_reach(graph, nodes, count);
+
+    return find_breaks(graph, reached, true, false);
 }
 
-GArray *sx_graph_branches(SxGraph *graph, const SxNode *nodes, size_t count, bool with_kinks)
+GArray *sx_graph_branches(SxGraph *graph, const SxNode *nodes, size_t count, SxInputKind kind,
+                          bool with_kinks)
 {
-    return find_breaks(graph, nodes, count, with_kinks, true);
+    g_autoptr(GArray) reached = sx_graph_reach_varying(graph, nodes, count, 1U << kind);
+
+    return find_breaks(graph, reached, with_kinks, true);
 }

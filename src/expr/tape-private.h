@@ -46,7 +46,8 @@ enum {
     SX_CODE_WATCH,                /* likewise, but the last if a crosses 0 in the direction b */
     SX_CODE_INSIST,               /* writes a in `column`; the last turn if it is 0 */
     SX_CODE_AGAIN,                /* begins the next turn, `count` numbers further on, or ends */
-    SX_CODE_GATHER,               /* only in a bundle */
+    SX_CODE_GATHER,               /* this and the next only in a bundle */
+    SX_CODE_ACCUMULATE,
 };
 
 /* That direction, which is no register. */
@@ -90,12 +91,18 @@ enum {
 };
 
 /* One operation on `count` neighbouring registers. An operand is as many from `from` on if it
- * `moves`, and else one for all. A gather's are listed from the schedule's `indices[from[0]]`. */
+ * `moves`, and else one for all. A gather's are listed from the schedule's `indices[from[0]]`. So
+ * are the `from[1]` SxTerms that an accumulation adds to `out`. */
 typedef struct {
     uint16_t code;
     bool moves[3];
     uint32_t count, out, from[3];
 } SxBundle;
+
+/* The register `factor` times the registers from `first` on. */
+typedef struct {
+    uint32_t factor, first;
+} SxTerm;
 
 /* Outputs that follow each other in neighbouring registers. */
 typedef struct {

@@ -156,8 +156,8 @@ static SxTape *compile_landmarks(const SxModel *model, SxGraph *graph)
 /* One number that is different, in all likelihood, for each combination of branches. */
 static SxTape *compile_state_jumps(const SxModel *model, SxGraph *graph)
 {
-    g_autoptr(GArray) branches =
-        sx_graph_branches(graph, model->equations->rates, model->n_variables, false);
+    g_autoptr(GArray) branches = sx_graph_branches(graph, model->equations->rates,
+                                                   model->n_variables, SX_INPUT_STATE, false);
     SxNode sum = sx_graph_constant(graph, 0);
 
     for (unsigned i = 0; i < branches->len; i++) {

@@ -93,6 +93,64 @@ static void test_random_arrays(void)
     }
 }
 
+typedef enum {
+    MATRIX,
+    TWO_MATRICES,
+    RING,
+    RING_BACKWARDS,
+    STRIDING,
+    SCATTERED,
+    N_WIRINGS,
+} Wiring;
+
+static SxNode make_term(SxGraph *graph, Wiring wiring, int unit, int n_units, int k)
+{
+    int senders[] = {k % n_units,
+                     (k + (2 * unit >= n_units)) % n_units,
+                     (unit + k) % n_units,
+                     (unit + k * (n_units - 1)) % n_units,
+                     (unit + 3 * k) % n_units,
+                     (unit * unit + k) % n_units};
+    bool own_weight = wiring <= TWO_MATRICES || wiring == SCATTERED;
+
+    return sx_graph_binary(graph, SX_OP_MUL,
+                           sx_graph_constant(graph, sin(1 + k + 100 * unit * own_weight)),
+                           sx_graph_input(graph, SX_INPUT_STATE, senders[wiring]));
+}
+
+static bool accumulates(const SxGraph *graph, const SxNode *nodes, size_t count)
+{
+    g_autoptr(SxTape) tape = sx_tape_new(graph, nodes, count);
+    bool found = false;
+
+    sx_tape_schedule(tape, true);
+    for (const SxInstruction *at = tape->schedule.program; at->code != SX_CODE_END; at++)
+        for (uint32_t i = 0; at->code == SX_CODE_BUNDLES && i < at->count; i++)
+            found |= tape->schedule.bundles[at->b + i].code == SX_CODE_ACCUMULATE;
+    return found;
+}
+
+static void test_networks(void)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(5);
+
+    for (int i = 0; i < 20 * N_WIRINGS; i++) {
+        g_autoptr(SxGraph) graph = sx_graph_new();
+        int n_units = g_rand_int_range(random, 33, MAX_UNITS + 1);
+        int n_terms = g_rand_int_range(random, 31, 50);
+        SxNode sums[MAX_UNITS];
+
+        for (int j = 0; j < n_units; j++) {
+            sums[j] = sx_graph_constant(graph, 0);
+            for (int k = 0; k < n_terms; k++)
+                sums[j] = sx_graph_binary(graph, SX_OP_ADD, sums[j],
+                                          make_term(graph, i % N_WIRINGS, j, n_units, k));
+        }
+        compare(graph, sums, n_units, true, random);
+        g_assert_cmpint(accumulates(graph, sums, n_units), ==, i % N_WIRINGS != SCATTERED);
+    }
+}
+
 static void test_every_operation(void)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(2);
@@ -218,6 +276,7 @@ int main(int argc, char **argv)
 {
     sx_test_init(&argc, &argv);
     g_test_add_func("/schedule/random-arrays", test_random_arrays);
+    g_test_add_func("/schedule/networks", test_networks);
     g_test_add_func("/schedule/every-operation", test_every_operation);
     g_test_add_func("/schedule/steady-powers", test_steady_powers);
     g_test_add_func("/schedule/jacobian", test_jacobian);

@@ -43,7 +43,8 @@ SxBounds *sx_bounds_new(const SxSystem *system, double t)
         .graph = sx_graph_copy(equations->graph),
     };
 
-    g_autoptr(GArray) outputs = sx_graph_branches(bounds->graph, bounds->nodes, n, false);
+    g_autoptr(GArray) outputs =
+        sx_graph_branches(bounds->graph, bounds->nodes, n, SX_INPUT_STATE, false);
     bounds->n_branches = outputs->len;
     g_array_prepend_vals(outputs, bounds->nodes, (unsigned)n);
     bounds->rates = compile(bounds, (const SxNode *)outputs->data, outputs->len);
