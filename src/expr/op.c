@@ -18,10 +18,28 @@ const double sx_sines[] = {
 #include "sines.inc"
 };
 
-/* The nth derivative of B(u) = u/(eᵘ − 1) from B = 1 − u/2 − 2 Σ ζ(2k) (−u²/4π²)ᵏ. */
+/* The derivative of B(u) = u/(eᵘ − 1), which the Jacobian of every gate needs. The series has the
+ * Bernoulli numbers B₂ₖ over (2k − 1)!. */
+static double first_bernoulli_slope(double u)
+{
+    static const double series[] = {
+        1.0 / 6,          -1.0 / 180,
+        1.0 / 5040,       -1.0 / 151200,
+        1.0 / 4790016,    -691.0 / 108972864000,
+        1.0 / 5337446400, -3617.0 / 666913927680000,
+    };
+
+    if (fabs(u) < 0.5)
+        return u * sx_polynomial(series, u * u) - 0.5;
+
+    double rise = exp(u) - 1;
+    return (1 - (u + u / rise)) / rise;
+}
+
+/* A higher one, the nth, from B = 1 − u/2 − 2 Σ ζ(2k) (−u²/4π²)ᵏ. */
 static double bernoulli_slope_near(int n, double u)
 {
-    double sum = n == 1 ? -0.5 : 0;
+    double sum = 0;
 
     for (int k = (n + 1) / 2; k < (n + 1) / 2 + BERNOULLI_TERMS; k++) {
         double term = -2 * gsl_sf_zeta_int(2 * k) * gsl_pow_int(-1 / (4 * G_PI * G_PI), k);
@@ -35,14 +53,12 @@ static double bernoulli_slope_near(int n, double u)
 /* Away from 0, by Leibniz's rule on B·(eᵘ − 1) = u. */
 static double bernoulli_slope(int n, double u)
 {
-    if (n > 0 && fabs(u) < 0.5)
+    if (n == 0)
+        return u / expm1(u);
+    if (n == 1)
+        return first_bernoulli_slope(u);
+    if (fabs(u) < 0.5)
         return bernoulli_slope_near(n, u);
-
-    if (n == 0 || n == 1) {
-        double rise = expm1(u);
-
-        return n == 0 ? u / rise : (1 - (u + u / rise)) / rise;
-    }
 
     double slope = 0, binomial = 1;
     for (int k = 0; k < n; k++) {

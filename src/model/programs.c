@@ -5,6 +5,7 @@
 
 enum {
     LARGE = 1000, /* instructions */
+    FEW = 32,     /* variables, whose Jacobian is worth relaxing */
     SPARSE = 500, /* entries to a row of the Jacobian, by a generous bound */
 };
 
@@ -126,6 +127,8 @@ static SxTape *compile_jacobian(const SxModel *model, SxGraph *graph)
         g_array_append_vals(programs_of(model)->positions,
                             &(size_t){partial.row * n + partial.column}, 1);
     }
+    if (n <= FEW)
+        sx_graph_relax(graph, entries, partials->len, entries);
     return sx_tape_new(graph, entries, partials->len);
 }
 

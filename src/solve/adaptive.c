@@ -304,7 +304,7 @@ static bool has_moved(const SxRun *run)
     return moved;
 }
 
-static bool try_step(SxAdaptive *self, double limit, double longest)
+G_ALWAYS_INLINE static inline bool try_step(SxAdaptive *self, double limit, double longest)
 {
     SxRun *run = self->run;
     SxPace *pace = &self->pace;
@@ -365,17 +365,41 @@ static bool slide(SxAdaptive *self, double limit)
 }
 
 /* Tries a failed step again: afresh, and then without the stiff method, which fails at jumps. */
-static bool step_somehow(SxAdaptive *self, double limit, double longest)
+static bool try_again(SxAdaptive *self, double limit, double longest)
 {
     SxRun *run = self->run;
 
-    for (unsigned attempt = 0; attempt < 3; attempt++) {
-        if (try_step(self, limit, longest))
-            return true;
+    for (unsigned attempt = 0; attempt < 2; attempt++) {
         change_mode(self, attempt == 0 ? self->mode : EXPLICIT);
         self->pace.h = run->direction * first_step(run);
+        if (try_step(self, limit, longest))
+            return true;
     }
     return sx_run_fail(run, self->pace.culprit);
+}
+
+G_ALWAYS_INLINE static inline bool step_somehow(SxAdaptive *self, double limit, double longest)
+{
+    return try_step(self, limit, longest) || try_again(self, limit, longest);
+}
+
+/* For a small model the driver costs as much as a step. So steps follow each other here, until one
+ * comes to a row, to the limit or to a review. */
+static bool stride(SxAdaptive *self, double limit)
+{
+    SxRun *run = self->run;
+    double row = sx_run_row_time(run, run->row + 1), direction = run->direction;
+    double horizon = MIN(direction * row, direction * limit - 2 * sx_run_slack(run, limit));
+
+    for (;; self->steps++) {
+        if (!step_somehow(self, limit, self->longest))
+            return false;
+        self->covered += fabs(run->length);
+        if (direction * run->t_next >= horizon || (self->steps + 1) % REVIEW_EVERY == 0 ||
+            sx_run_find_failure(run, run->next) != SX_NONE)
+            return true;
+        sx_run_accept_step(run);
+    }
 }
 
 static bool step(SxRun *run, double limit)
@@ -392,6 +416,8 @@ static bool step(SxRun *run, double limit)
         return slide(self, limit);
 
     self->restart |= run->broken;
+    if (run->unwatched && !self->jumpy && run->n < SX_VECTOR_BLOCK)
+        return stride(self, limit);
     if (!step_somehow(self, limit, run->past ? sx_adaptive_longest_step(run) : self->longest))
         return false;
     while (strode_over_jump(run)) {

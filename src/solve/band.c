@@ -16,6 +16,7 @@ struct SxBand {
     size_t *places;      /* the new number of each variable */
     size_t below, above; /* how far the entries of J reach from the diagonal */
 
+    SxFour *inverse;
     SxDense *dense;
     size_t stride; /* entry (i, j) is number j·stride + i + `below` + `above` */
     double *numbers, *work;
@@ -110,6 +111,8 @@ SxBand *sx_band_new(size_t n, const size_t *positions, size_t count)
     band->stride = MIN(2 * band->below + band->above, n);
     if (band->stride >= SX_VECTOR_BLOCK)
         band->stride |= 1; /* or a row might fall into only a few sets of the cache */
+    if (n <= 4)
+        band->inverse = g_aligned_alloc0(1, sizeof(SxBlock), sizeof(SxFour));
     return band;
 }
 
@@ -117,6 +120,7 @@ void sx_band_free(SxBand *band)
 {
     if (!band)
         return;
+    g_aligned_free(band->inverse);
     sx_dense_free(band->dense);
     g_free(band->places);
     g_free(band->numbers);
@@ -130,6 +134,11 @@ void sx_band_free(SxBand *band)
 size_t sx_band_width(const SxBand *band)
 {
     return MIN(band->stride + 1, band->n);
+}
+
+const SxFour *sx_band_inverse(const SxBand *band)
+{
+    return band->inverse;
 }
 
 static inline double *column_of(const SxBand *band, size_t j)
@@ -230,26 +239,41 @@ SX_CLONED static bool factorise_band(SxBand *band, double c, const double *entri
     return true;
 }
 
-static bool factorise_dense(SxBand *band, double c, const double *entries)
+/* Takes cJ from a whole matrix, whose columns are filled up to a multiple of four. */
+static void subtract_entries(SxBand *band, double c, const double *entries, double *numbers)
 {
-    if (!band->dense) {
-        band->dense = sx_dense_new(band->n);
+    if (!band->slots) {
+        size_t n = band->n, height = (n + 3) / 4 * 4;
+
         band->slots = g_new(size_t, band->count);
         for (size_t k = 0; k < band->count; k++)
-            band->slots[k] = sx_dense_slot(band->dense, position_of(band, k) / band->n,
-                                           position_of(band, k) % band->n);
+            band->slots[k] = position_of(band, k) % n * height + position_of(band, k) / n;
     }
-
-    double *numbers = sx_dense_reset(band->dense);
     for (size_t k = 0; k < band->count; k++)
         numbers[band->slots[k]] += scaled(c, entries[k]);
+}
+
+static bool invert_block(SxBand *band, double c, const double *entries)
+{
+    memcpy(band->inverse, sx_identity_block, sizeof(SxBlock));
+    subtract_entries(band, c, entries, (double *)band->inverse);
+    return sx_block_invert(band->n, band->inverse);
+}
+
+static bool factorise_dense(SxBand *band, double c, const double *entries)
+{
+    if (!band->dense)
+        band->dense = sx_dense_new(band->n);
+    subtract_entries(band, c, entries, sx_dense_reset(band->dense));
     return sx_dense_factorise(band->dense);
 }
 
 bool sx_band_factorise(SxBand *band, double c, const double *entries)
 {
-    return band->n <= 4 || sx_band_width(band) == band->n ? factorise_dense(band, c, entries)
-                                                          : factorise_band(band, c, entries);
+    if (band->inverse)
+        return invert_block(band, c, entries);
+    return sx_band_width(band) == band->n ? factorise_dense(band, c, entries)
+                                          : factorise_band(band, c, entries);
 }
 
 /* In both sweeps each unknown waits for the one before it, which is therefore kept out of memory.
@@ -334,7 +358,9 @@ SX_CLONED static void solve_band(const SxBand *band, double *b)
 
 void sx_band_solve(const SxBand *band, SxFour *b)
 {
-    if (band->dense)
+    if (band->inverse)
+        *b = SX_BLOCK_PRODUCT(band->inverse, 1, *b);
+    else if (band->dense)
         sx_dense_solve(band->dense, b);
     else
         solve_band(band, (double *)b);

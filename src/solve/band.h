@@ -1,7 +1,7 @@
 /* The linear systems of the stiff method: (I − cJ)x = b, for a Jacobian J that may be sparse. */
 #pragma once
 
-#include "base/vectors.h"
+#include "solve/block.h"
 
 typedef struct SxBand SxBand;
 
@@ -15,6 +15,9 @@ size_t sx_band_width(const SxBand *band);
 
 /* False if I − cJ is singular. An entry that is not finite counts as 0. */
 bool sx_band_factorise(SxBand *band, double c, const double *entries);
+
+/* Where each factorisation leaves the inverse, if n is at most 4; otherwise NULL. */
+const SxFour *sx_band_inverse(const SxBand *band);
 
 /* Replaces b by x. Its last four is filled up with zeros. */
 void sx_band_solve(const SxBand *band, SxFour *b);

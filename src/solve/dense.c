@@ -5,27 +5,24 @@
  * neighbour. */
 #include "solve/dense.h"
 
-/* A 4×4 block, by columns. */
-typedef SxFour Block[4];
+#include "solve/block.h"
 
 struct SxDense {
     size_t n_fours;
     SxFour *columns;
-    Block *lower, *upper; /* the inverses of each panel's triangles */
-    size_t *rows;         /* which of the original ones each now is */
+    SxBlock *lower, *upper; /* the inverses of each panel's triangles */
+    size_t *rows;           /* which of the original ones each now is */
     SxFour *work;
-    SxFour *inverse; /* of a matrix that is one block */
 };
 
 SxDense *sx_dense_new(size_t n)
 {
     SxDense *dense = g_new(SxDense, 1);
     size_t m = (n + 3) / 4;
-    SxFour *fours = g_aligned_alloc0(m * (4 * m + 9) + 4, sizeof(SxFour), sizeof(SxFour));
-    Block *blocks = (Block *)(fours + 4 * m * m);
+    SxFour *fours = g_aligned_alloc0(m * (4 * m + 9), sizeof(SxFour), sizeof(SxFour));
+    SxBlock *blocks = (SxBlock *)(fours + 4 * m * m);
 
-    *dense = (SxDense){
-        m, fours, blocks, blocks + m, g_new(size_t, 4 * m), blocks[2 * m + 1], blocks[2 * m]};
+    *dense = (SxDense){m, fours, blocks, blocks + m, g_new(size_t, 4 * m), blocks[2 * m]};
     return dense;
 }
 
@@ -36,11 +33,6 @@ void sx_dense_free(SxDense *dense)
     g_aligned_free(dense->columns);
     g_free(dense->rows);
     g_free(dense);
-}
-
-size_t sx_dense_slot(const SxDense *dense, size_t row, size_t column)
-{
-    return 4 * dense->n_fours * column + row;
 }
 
 static inline SxFour *column_of(const SxDense *dense, size_t j)
@@ -65,22 +57,17 @@ double *sx_dense_reset(SxDense *dense)
     return numbers_of(dense, 0);
 }
 
-/* Of a block whose columns lie `pitch` apart. */
-#define PRODUCT(block, pitch, x)                       \
-    (((block)[0] * (x)[0] + (block)[pitch] * (x)[1]) + \
-     ((block)[(size_t)2 * (pitch)] * (x)[2] + (block)[(size_t)3 * (pitch)] * (x)[3]))
-
 /* Solves for a panel's four unknowns, and takes their share from the fours `first` to `end`. */
 G_ALWAYS_INLINE static inline void substitute(const SxDense *dense, size_t panel,
-                                              const Block inverse, size_t first, size_t end,
+                                              const SxBlock inverse, size_t first, size_t end,
                                               SxFour *restrict x)
 {
     const SxFour *columns = column_of(dense, 4 * panel);
-    SxFour solved = PRODUCT(inverse, 1, x[panel]);
+    SxFour solved = SX_BLOCK_PRODUCT(inverse, 1, x[panel]);
 
     x[panel] = solved;
     for (size_t i = first, pitch = dense->n_fours; i < end; i++)
-        x[i] -= PRODUCT(columns + i, pitch, solved);
+        x[i] -= SX_BLOCK_PRODUCT(columns + i, pitch, solved);
 }
 
 static inline void exchange_rows(SxDense *dense, size_t a, size_t b)
@@ -129,14 +116,13 @@ G_ALWAYS_INLINE static inline bool eliminate(SxDense *dense, size_t k)
 /* Solves X·L = I from the last column, and X·U = I from the first. */
 G_ALWAYS_INLINE static inline void invert_triangles(SxDense *dense, size_t panel)
 {
-    static const Block identity = {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}};
     SxFour *lower = dense->lower[panel], *upper = dense->upper[panel];
 
 #pragma GCC unroll 4
     for (size_t j = 0; j < 4; j++) {
         const double *of_upper = numbers_of(dense, 4 * panel + j) + 4 * panel;
         const double *of_lower = numbers_of(dense, 4 * panel + 3 - j) + 4 * panel;
-        SxFour rising = identity[j], falling = identity[3 - j];
+        SxFour rising = sx_identity_block[j], falling = sx_identity_block[3 - j];
 
         for (size_t k = 0; k < j; k++) {
             rising -= of_upper[k] * upper[k];
@@ -158,8 +144,6 @@ SX_CLONED bool sx_dense_factorise(SxDense *dense)
         for (size_t j = 4 * panel + 4; j < 4 * m; j++)
             substitute(dense, panel, dense->lower[panel], panel + 1, m, column_of(dense, j));
     }
-    for (size_t k = 0; dense->n_fours == 1 && k < 4; k++)
-        dense->inverse[dense->rows[k]] = PRODUCT(dense->upper[0], 1, dense->lower[0][k]);
     return true;
 }
 
@@ -169,10 +153,6 @@ SX_CLONED void sx_dense_solve(const SxDense *dense, SxFour *b)
     size_t m = dense->n_fours;
     SxFour *x = dense->work;
 
-    if (m == 1) {
-        *b = PRODUCT(dense->inverse, 1, given);
-        return;
-    }
     for (size_t i = 0; i < m; i++) {
         const size_t *rows = dense->rows + 4 * i;
 

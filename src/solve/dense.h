@@ -1,4 +1,4 @@
-/* Linear systems whose matrix is tiny, or mostly filled. */
+/* Linear systems whose matrix is mostly filled. */
 #pragma once
 
 #include "base/vectors.h"
@@ -8,10 +8,8 @@ typedef struct SxDense SxDense;
 SxDense *sx_dense_new(size_t n);
 void sx_dense_free(SxDense *dense);
 
-/* Where an entry is among the numbers of the matrix. */
-size_t sx_dense_slot(const SxDense *dense, size_t row, size_t column);
-
-/* Makes the matrix the identity, and returns its numbers for the caller to change. */
+/* Makes the matrix the identity, and returns its numbers for the caller to change: column by
+ * column, each filled up to a multiple of four. */
 double *sx_dense_reset(SxDense *dense);
 
 /* False if it is singular. */

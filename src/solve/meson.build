@@ -4,6 +4,7 @@ solve_sources = files(
   'batch-march.c',
   'batch-race.c',
   'batch.c',
+  'block.c',
   'cruise.c',
   'dense.c',
   'ensemble.c',

@@ -96,6 +96,7 @@ SxRun *sx_run_new(SxSystem *system, const SxRunSettings *settings, GCancellable 
                     (equations && equations->n_updates && !settings->every_step);
     if (equations)
         prepare_equations(run);
+    run->unwatched = !model->n_events && !run->past && !settings->every_step;
     return run;
 }
 

@@ -30,7 +30,8 @@ typedef struct {
 
 typedef struct {
     /* Sets `length`, `t_next` and `next`, going no further than `limit`. False, with the outcome
-     * set, if no step can be made. A fixed step is always made, and may not be finite. */
+     * set, if no step can be made. A fixed step is always made, and may not be finite. In an
+     * `unwatched` run it may first take and accept others that pass no row. */
     bool (*step)(SxRun *run, double limit);
     /* The state at a fraction of that step. */
     void (*at)(SxRun *run, double fraction, double *state);
@@ -57,8 +58,10 @@ struct SxRun {
     double direction; /* of time: 1 or −1 */
     bool by_tape;     /* a whole fixed step is one program */
     bool lockstep;    /* every row ends a step */
+    bool unwatched;   /* steps that pass no row need only be accepted */
 
-    size_t row; /* the last one reported */
+    size_t row;     /* the last one reported */
+    size_t n_steps; /* since the pace was last judged */
     double t, *state;
     double length, t_next, *next; /* the step being taken; its length has a sign */
     bool broken;                  /* since the last step, the state or the rates have jumped */
@@ -184,6 +187,16 @@ static inline void sx_flush_tiny(double *values, size_t count)
     for (size_t i = 0; count < SX_VECTOR_BLOCK && i < count; i++)
         if (G_UNLIKELY(fabs(values[i]) < tiny))
             values[i] = 0;
+}
+
+static inline void sx_run_accept_step(SxRun *run)
+{
+    double *old = run->state;
+
+    run->state = run->next;
+    run->next = old;
+    run->t = run->t_next;
+    run->n_steps++;
 }
 
 /* Ends the run at `t` and returns false. */

@@ -21,7 +21,7 @@ enum {
 #define PATIENCE 2e14
 
 typedef struct {
-    double since;   /* when the last PACE_EVERY steps began */
+    double since;   /* when the pace was last judged */
     double crawled; /* how many steps in a row */
 } Progress;
 
@@ -94,15 +94,6 @@ static void record_step(SxRun *run, bool whole)
     sx_past_record(run, (SxRange){run->t, run->t_next}, run->state, run->next, slopes);
 }
 
-static void accept_step(SxRun *run)
-{
-    double *old = run->state;
-
-    run->state = run->next;
-    run->next = old;
-    run->t = run->t_next;
-}
-
 static bool take_step(SxRun *run, double goal)
 {
     double limit = choose_limit(run, goal), event = -1;
@@ -127,7 +118,7 @@ static bool take_step(SxRun *run, double goal)
 
     if (run->past)
         record_step(run, event < 0);
-    accept_step(run);
+    sx_run_accept_step(run);
     if (stepwise && !sx_run_report(run, run->t, run->state))
         return false;
     if (event < 0)
@@ -138,15 +129,16 @@ static bool take_step(SxRun *run, double goal)
     return sx_events_fire(run) && (!stepwise || sx_run_report(run, run->t, run->state));
 }
 
-/* Whether the last PACE_EVERY steps leave hope of reaching the end. */
-static bool keeps_pace(const SxRun *run, Progress *progress)
+/* Whether the latest steps leave hope of reaching the end. */
+static bool keeps_pace(SxRun *run, Progress *progress)
 {
-    double step = fabs(run->t - progress->since) / PACE_EVERY;
+    double step = fabs(run->t - progress->since) / (double)run->n_steps;
     double needed = fabs(run->settings.t_end - run->t) / step;
     bool crawling = !is_stepwise(run) && step * CRAWLING_STEPS_PER_ROW <= run->settings.dt &&
                     needed > CRAWLING_STEPS;
 
-    *progress = (Progress){run->t, crawling ? progress->crawled + PACE_EVERY : 0};
+    *progress = (Progress){run->t, crawling ? progress->crawled + (double)run->n_steps : 0};
+    run->n_steps = 0;
     return !crawling || progress->crawled * needed < PATIENCE;
 }
 
@@ -173,7 +165,7 @@ static bool take_steps(SxRun *run, size_t to)
     Progress progress = {run->t};
     size_t held = SX_NONE;
 
-    for (size_t steps = 1; run->row < to; steps++) {
+    for (run->n_steps = 0; run->row < to;) {
         double goal = sx_run_row_time(run, run->lockstep ? run->row + 1 : to);
 
         if (run->cancellable && g_cancellable_is_cancelled(run->cancellable))
@@ -183,7 +175,7 @@ static bool take_steps(SxRun *run, size_t to)
         if (!take_step(run, goal) || !arrive(run, to))
             return false;
         sx_flush_tiny(run->state, run->n);
-        if (steps % PACE_EVERY == 0 && !keeps_pace(run, &progress))
+        if (run->n_steps >= PACE_EVERY && !keeps_pace(run, &progress))
             return sx_run_fail(run, SX_NONE);
     }
     return true;

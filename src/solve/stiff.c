@@ -46,26 +46,36 @@ static const Formula formulas[] = {
     FORMULA(4, 25.0 / 12, -0.0415), FORMULA(5, 137.0 / 60, 0),
 };
 
+typedef enum {
+    UNSOLVED,
+    INACCURATE,
+    ACCEPTED,
+} Verdict;
+
+typedef struct {
+    size_t n_fours;
+    SxFour *strictness; /* one over the error allowed in each variable */
+    SxFour *next, *known, *correction, *change;
+    SxFour (*table)[DEPTH]; /* for each four variables */
+} Work;
+
 struct SxStiff {
     SxRun *run;
     SxPace *pace;
     SxBand *band;
-    double *jacobian; /* for a kind that has only a dense one */
+    const SxFour *inverse; /* the band's */
+    double *jacobian;      /* for a kind that has only a dense one */
     bool wide;
     bool fresh; /* that is of the present state */
 
-    size_t n_fours;
-    SxFour (*table)[DEPTH]; /* for each four variables */
-    double spacing;         /* 0 before the first step */
+    Work work;
+    double spacing; /* 0 before the first step */
     unsigned order, equal_steps;
     double error; /* of the last step, as a share of the tolerance */
 
     double factorised;  /* the c of the matrix I − cJ, or 0 */
     unsigned age;       /* of that, in steps */
     double contraction; /* of Newton's iteration with it, as far as is known */
-
-    SxFour *strictness; /* one over the error allowed in each variable */
-    SxFour *next, *known, *correction, *change;
 };
 
 /* The bits of four magnitudes, which are ordered as those are, with NaN after infinity. */
@@ -86,6 +96,12 @@ static inline double highest(const Sizes *peaks)
     Sizes all = {MAX(MAX((*peaks)[0], (*peaks)[1]), MAX((*peaks)[2], (*peaks)[3]))};
 
     return ((SxFour)all)[0];
+}
+
+static inline Work lay_out(SxFour *fours, size_t n)
+{
+    return (Work){
+        n, fours, fours + n, fours + 2 * n, fours + 3 * n, fours + 4 * n, (void *)(fours + 5 * n)};
 }
 
 static SxBand *make_band(const SxRun *run)
@@ -119,13 +135,8 @@ SxStiff *sx_stiff_new(SxRun *run, SxPace *pace)
         .pace = pace,
         .band = band,
         .wide = sx_band_width(band) >= WIDE,
-        .n_fours = n_fours,
-        .strictness = fours,
-        .next = fours + n_fours,
-        .known = fours + 2 * n_fours,
-        .correction = fours + 3 * n_fours,
-        .change = fours + 4 * n_fours,
-        .table = (void *)(fours + 5 * n_fours),
+        .inverse = sx_band_inverse(band),
+        .work = lay_out(fours, n_fours),
     };
     return self;
 }
@@ -136,7 +147,7 @@ void sx_stiff_free(SxStiff *self)
         return;
     sx_band_free(self->band);
     g_free(self->jacobian);
-    g_aligned_free(self->strictness);
+    g_aligned_free(self->work.strictness);
     g_free(self);
 }
 
@@ -156,16 +167,17 @@ static bool begin(SxStiff *self)
 {
     SxRun *run = self->run;
 
-    memset(self->change, 0, self->n_fours * sizeof(SxFour));
-    if (!sx_pace_rates(self->pace, run, self->pace->elapsed, run->state, (double *)self->change))
+    memset(self->work.change, 0, self->work.n_fours * sizeof(SxFour));
+    if (!sx_pace_rates(self->pace, run, self->pace->elapsed, run->state,
+                       (double *)self->work.change))
         return false;
     self->spacing = self->pace->h;
     self->order = 1;
     self->equal_steps = 0;
-    memset(self->table, 0, self->n_fours * sizeof *self->table);
+    memset(self->work.table, 0, self->work.n_fours * sizeof *self->work.table);
     for (size_t i = 0; i < run->n; i++) {
-        self->table[i / 4][0][i % 4] = run->state[i];
-        self->table[i / 4][1][i % 4] = self->spacing * self->change[i / 4][i % 4];
+        self->work.table[i / 4][0][i % 4] = run->state[i];
+        self->work.table[i / 4][1][i % 4] = self->spacing * self->work.change[i / 4][i % 4];
     }
     return true;
 }
@@ -197,8 +209,8 @@ SX_CLONED static void respace(SxStiff *self, double h)
             for (unsigned j = k; j <= MAX_ORDER; j++)
                 weights[m][j] = weights[m - 1][j] - weights[m][j];
 
-    for (size_t i = 0; i < self->n_fours; i++) {
-        SxFour *differences = self->table[i];
+    for (size_t i = 0; i < self->work.n_fours; i++) {
+        SxFour *differences = self->work.table[i];
 
         for (unsigned k = 1; k <= order; k++) {
             SxFour sum = {0};
@@ -219,7 +231,7 @@ static bool factorise(SxStiff *self, double c, double t)
     const double *entries = self->jacobian;
 
     if (run->equations) {
-        entries = sx_run_jacobian_entries(run, t, (double *)self->next);
+        entries = sx_run_jacobian_entries(run, t, (double *)self->work.next);
         self->fresh = true;
     } else if (!entries) {
         entries = self->jacobian = g_new(double, run->n * run->n);
@@ -237,60 +249,76 @@ static bool has_matrix_for(const SxStiff *self, double c)
     return fabs(c - self->factorised) <= (self->wide ? STALE * fabs(self->factorised) : 0);
 }
 
-G_ALWAYS_INLINE static inline void predict(SxStiff *self, double per_alpha)
+G_ALWAYS_INLINE static inline void predict(Work work, const SxRunSettings *settings, unsigned order)
 {
-    const double absolute = self->run->settings.absolute, relative = self->run->settings.relative;
+    const double absolute = settings->absolute, relative = settings->relative;
 
-    for (size_t i = 0, order = self->order; i < self->n_fours; i++) {
-        const SxFour *differences = self->table[i];
+    for (size_t i = 0; i < work.n_fours; i++) {
+        const SxFour *differences = work.table[i];
         SxFour sum = {0}, known = {0};
 
-        for (size_t j = order; j > 0; j--) {
+#pragma GCC unroll 5
+        for (unsigned j = order; j > 0; j--) {
             sum += differences[j];
             known += formulas[j].gamma * differences[j];
         }
-        self->next[i] = differences[0] + sum;
-        self->known[i] = known * per_alpha;
-        self->correction[i] = (SxFour){0};
-        self->strictness[i] = 1 / (absolute + relative * (SxFour)MAGNITUDES(differences[0]));
+        work.next[i] = differences[0] + sum;
+        work.known[i] = known * formulas[order].per_alpha;
+        work.correction[i] = (SxFour){0};
+        work.strictness[i] = 1 / (absolute + relative * (SxFour)MAGNITUDES(differences[0]));
     }
 }
 
-/* Solves for the state at the end of the step, and sets `error`. False if that fails. */
-SX_CLONED static bool correct(SxStiff *self)
+/* Turns the rates in `change` into the next step of Newton's iteration. */
+G_ALWAYS_INLINE static inline void solve(const SxStiff *self, Work work, double c)
 {
-    SxRun *run = self->run;
-    double per_alpha = formulas[self->order].per_alpha;
-    double c = self->spacing * per_alpha, end = self->pace->elapsed + self->spacing;
-    double weight = formulas[self->order].error_constant, previous = INFINITY;
+    if (work.n_fours == 1) {
+        const double *rates = (const double *)work.change;
+        SxFour rest = *work.known + *work.correction;
 
-    predict(self, per_alpha);
+        /* One at a time, since the processor cannot join its recent stores into a vector. */
+        *work.change = c * SX_BLOCK_PRODUCT(self->inverse, 1, rates) -
+                       SX_BLOCK_PRODUCT(self->inverse, 1, rest);
+        return;
+    }
+
+    /* With a matrix for another c, this is between what slow and fast modes would need. */
+    double damping = self->factorised == c ? 1 : 2 * self->factorised / (self->factorised + c);
+    for (size_t i = 0; i < work.n_fours; i++)
+        work.change[i] = damping * (c * work.change[i] - work.known[i] - work.correction[i]);
+    sx_band_solve(self->band, work.change);
+}
+
+/* Solves for the state at the end of the step, and sets `error`. False if that fails. */
+G_ALWAYS_INLINE static inline bool correct(SxStiff *self, Work work, unsigned order)
+{
+    double c = self->spacing * formulas[order].per_alpha, end = self->pace->elapsed + self->spacing;
+    double weight = formulas[order].error_constant, previous = INFINITY;
+
+    predict(work, &self->run->settings, order);
 
     /* The iteration can do no better than the matrix fits. */
-    if (self->factorised != 0 && self->factorised != c)
+    if (self->factorised != c && self->factorised != 0)
         self->contraction =
             MAX(self->contraction, fabs((c - self->factorised) / (c + self->factorised)));
     for (unsigned iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         Sizes changes = {0}, corrections = {0};
 
-        if (!sx_pace_rates(self->pace, run, end, (double *)self->next, (double *)self->change) ||
+        if (!sx_pace_rates(self->pace, self->run, end, (double *)work.next,
+                           (double *)work.change) ||
             (!has_matrix_for(self, c) && !factorise(self, c, self->pace->origin + end)))
             return false;
+        solve(self, work, c);
+        for (size_t i = 0; i < work.n_fours; i++) {
+            SxFour change = work.change[i], correction = work.correction[i] + change;
 
-        /* With a matrix for another c, this is between what slow and fast modes would need. */
-        double damping = self->factorised == c ? 1 : 2 * self->factorised / (self->factorised + c);
-        for (size_t i = 0; i < self->n_fours; i++)
-            self->change[i] =
-                damping * (c * self->change[i] - self->known[i] - self->correction[i]);
-        sx_band_solve(self->band, self->change);
-        for (size_t i = 0; i < self->n_fours; i++) {
-            self->next[i] += self->change[i];
-            self->correction[i] += self->change[i];
-            raise_peaks(&changes, &self->change[i], &self->strictness[i]);
-            raise_peaks(&corrections, &self->correction[i], &self->strictness[i]);
+            work.next[i] += change;
+            work.correction[i] = correction;
+            raise_peaks(&changes, &change, &work.strictness[i]);
+            raise_peaks(&corrections, &correction, &work.strictness[i]);
         }
 
-        double size = highest(&changes), total = highest(&corrections);
+        double size = highest(&changes), total = iteration ? highest(&corrections) : size;
         if (!isfinite(total) || size > 2 * previous)
             return false;
         if (iteration > 0)
@@ -303,23 +331,42 @@ SX_CLONED static bool correct(SxStiff *self)
     return false;
 }
 
-SX_CLONED static void accept(SxStiff *self)
+G_ALWAYS_INLINE static inline void accept(Work work, unsigned order, double *next)
 {
-    unsigned order = self->order;
-
-    for (size_t i = 0; i < self->n_fours; i++) {
-        SxFour *differences = self->table[i], sum = self->correction[i];
+    for (size_t i = 0; i < work.n_fours; i++) {
+        SxFour *differences = work.table[i], sum = work.correction[i];
 
         differences[order + 2] = sum - differences[order + 1];
         differences[order + 1] = sum;
+#pragma GCC unroll 5
         for (unsigned j = order; j > 0; j--)
             differences[j] = sum += differences[j];
-        differences[0] = self->next[i];
+        ((SxFour *)next)[i] = differences[0] = work.next[i];
     }
-    sx_vector_copy(self->run->n, self->run->next, (double *)self->next);
+}
+
+G_ALWAYS_INLINE static inline Verdict attempt_with(SxStiff *self, size_t n_fours, unsigned order)
+{
+    Work work = lay_out(self->work.strictness, n_fours);
+
+    if (!correct(self, work, order))
+        return UNSOLVED;
+    if (!(self->error <= 1))
+        return INACCURATE;
+    accept(work, order, self->run->next);
     self->equal_steps++;
     self->age++;
     self->fresh = false;
+    return ACCEPTED;
+}
+
+/* Most steps of a small model are of the highest order, and then need no loops at all. */
+SX_CLONED static Verdict attempt(SxStiff *self)
+{
+    if (self->work.n_fours > 1)
+        return attempt_with(self, self->work.n_fours, self->order);
+    return self->order == MAX_ORDER ? attempt_with(self, 1, MAX_ORDER)
+                                    : attempt_with(self, 1, self->order);
 }
 
 /* Moves to whichever neighbouring order allows the longest step, and sets the pace to that. */
@@ -331,8 +378,8 @@ SX_CLONED static void adapt(SxStiff *self)
     for (unsigned other = order - 1; other <= MIN(order + 1, MAX_ORDER); other += 2) {
         Sizes sizes = {0};
 
-        for (size_t i = 0; i < self->n_fours; i++)
-            raise_peaks(&sizes, &self->table[i][other + 1], &self->strictness[i]);
+        for (size_t i = 0; i < self->work.n_fours; i++)
+            raise_peaks(&sizes, &self->work.table[i][other + 1], &self->work.strictness[i]);
 
         double growth =
             other > 0 ? sx_pace_growth(formulas[other].error_constant * highest(&sizes), other + 1)
@@ -348,7 +395,7 @@ SX_CLONED static void adapt(SxStiff *self)
     self->equal_steps = 0;
     if (self->run->equations && !self->wide && self->age >= OLD_AGE)
         self->factorised = 0;
-    sx_flush_tiny((double *)self->table, self->n_fours * DEPTH * 4);
+    sx_flush_tiny((double *)self->work.table, self->work.n_fours * DEPTH * 4);
 }
 
 /* The pace's step, unless that would pass `to` or leave only a sliver before it. */
@@ -389,14 +436,13 @@ bool sx_stiff_step(SxStiff *self, double to, double longest)
         if (fabs(h - self->spacing) > 1e-14 * fabs(h))
             respace(self, h);
 
-        bool solved = correct(self);
-        if (solved && self->error <= 1) {
-            accept(self);
+        Verdict verdict = attempt(self);
+        if (verdict == ACCEPTED) {
             self->run->length = h;
             pace->elapsed = h == to - pace->elapsed ? to : pace->elapsed + h;
             return true;
         }
-        retreat(self, solved);
+        retreat(self, verdict == INACCURATE);
     }
     return false;
 }
@@ -407,7 +453,7 @@ SX_CLONED void sx_stiff_at(const SxStiff *self, double fraction, double *state)
 
     weigh(fraction - 1, weights);
     for (size_t i = 0, n = self->run->n; i < n; i += 4) {
-        const SxFour *differences = self->table[i / 4];
+        const SxFour *differences = self->work.table[i / 4];
         SxFour sum = {0};
 
         for (unsigned j = self->order; j > 0; j--)

@@ -218,6 +218,17 @@ static void test_elementary_functions(void)
     g_assert_true(isnan(evaluate_text("sin(x)", INFINITY, 0)));
 }
 
+/* Beside the quotient rule in long doubles, on both sides of where the series ends. */
+static void test_bernoulli_slope(void)
+{
+    for (int i = -300; i <= 300; i++) {
+        long double u = i / 128.0, rise = expm1l(u);
+        double expected = i ? (double)((rise - u * (rise + 1)) / (rise * rise)) : -0.5;
+
+        assert_agree(sx_op_apply(SX_OP_BERNOULLI_SLOPE, 1, (double)u), expected, 4e-15);
+    }
+}
+
 static void test_random_expressions(void)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(2);
@@ -382,6 +393,7 @@ int main(int argc, char **argv)
     sx_test_init(&argc, &argv);
     g_test_add_func("/evaluate/every-operation", test_every_operation);
     g_test_add_func("/evaluate/elementary-functions", test_elementary_functions);
+    g_test_add_func("/evaluate/bernoulli-slope", test_bernoulli_slope);
     g_test_add_func("/evaluate/random-expressions", test_random_expressions);
     g_test_add_func("/evaluate/derivatives", test_derivatives);
     g_test_add_func("/evaluate/derivatives-stay-finite", test_derivatives_stay_finite);
