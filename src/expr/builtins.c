@@ -390,19 +390,14 @@ bool sx_builtin_exists(const char *name)
     return find_builtin(name) != NULL;
 }
 
-SxNode sx_lower_builtin(SxLowering *lowering, const SxSyntax *call)
+SxOperand sx_lower_builtin(SxLowering *lowering, const SxSyntax *call)
 {
     const Builtin *builtin = find_builtin(call->name);
 
     if (!builtin)
-        return SX_NODE_NONE;
+        return (SxOperand){sx_lower_fail_unknown(lowering, call->name, call, true)};
     if (!sx_lower_check_count(lowering, call, builtin->n_arguments))
-        return constant(lowering, 0);
-    if (builtin->lower)
-        return builtin->lower(lowering, call);
-
-    SxNode a = sx_lower(lowering, call->operands[0]);
-    if (builtin->n_arguments == 1)
-        return sx_graph_unary(lowering->graph, builtin->op, a);
-    return binary(lowering, builtin->op, a, sx_lower(lowering, call->operands[1]));
+        return (SxOperand){constant(lowering, 0)};
+    return builtin->lower ? (SxOperand){builtin->lower(lowering, call)}
+                          : sx_lower_operation(lowering, builtin->op, call, false);
 }

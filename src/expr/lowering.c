@@ -160,15 +160,8 @@ static SxNode lower_name(SxLowering *lowering, const SxSyntax *name)
                                : sx_lower_global(lowering, name->name, name);
 }
 
-static SxNode lower_call(SxLowering *lowering, const SxSyntax *call)
+static SxNode lower_call(SxLowering *lowering, const SxDefinition *function, const SxSyntax *call)
 {
-    const SxDefinition *function = sx_scope_find(lowering->scope, call->name, true);
-
-    if (!function) {
-        SxNode node = sx_lower_builtin(lowering, call);
-        return node != SX_NODE_NONE ? node
-                                    : sx_lower_fail_unknown(lowering, call->name, call, true);
-    }
     if (!sx_lower_check_count(lowering, call, g_strv_length(function->arguments)))
         return placeholder(lowering);
 
@@ -179,43 +172,64 @@ static SxNode lower_call(SxLowering *lowering, const SxSyntax *call)
                                  : sx_lower_body(lowering, function, values, call);
 }
 
-static SxNode lower_operator(SxLowering *lowering, const SxSyntax *syntax)
+static SxOperand lower_operand(SxLowering *lowering, const SxSyntax *syntax)
 {
-    const SxOperator *found = sx_operator_find(syntax->name, strlen(syntax->name));
-    SxNode a = sx_lower(lowering, syntax->operands[0]);
-    SxNode b = sx_lower(lowering, syntax->operands[1]);
+    SxOperand result = {SX_NODE_NONE, syntax->number};
 
-    return found->swapped ? sx_graph_binary(lowering->graph, found->op, b, a)
-                          : sx_graph_binary(lowering->graph, found->op, a, b);
+    if (!sx_lower_spend(lowering, syntax))
+        return (SxOperand){placeholder(lowering)};
+
+    lowering->depth++;
+    if (syntax->kind == SX_SYNTAX_NAME) {
+        result.node = lower_name(lowering, syntax);
+    } else if (syntax->kind == SX_SYNTAX_CALL) {
+        const SxDefinition *function = sx_scope_find(lowering->scope, syntax->name, true);
+
+        result = function ? (SxOperand){lower_call(lowering, function, syntax)}
+                          : sx_lower_builtin(lowering, syntax);
+    } else if (syntax->kind == SX_SYNTAX_NEGATE) {
+        result = sx_lower_operation(lowering, SX_OP_NEG, syntax, false);
+    } else if (syntax->kind == SX_SYNTAX_OPERATOR) {
+        const SxOperator *found = sx_operator_find(syntax->name, strlen(syntax->name));
+
+        result = sx_lower_operation(lowering, found->op, syntax, found->swapped);
+    }
+    lowering->depth--;
+    return result;
+}
+
+static bool is_number(const SxLowering *lowering, SxOperand *operand)
+{
+    return operand->node == SX_NODE_NONE ||
+           sx_graph_is_constant(lowering->graph, operand->node, &operand->number);
+}
+
+static SxNode node_of(SxLowering *lowering, SxOperand operand)
+{
+    return operand.node == SX_NODE_NONE ? sx_graph_constant(lowering->graph, operand.number)
+                                        : operand.node;
+}
+
+SxOperand sx_lower_operation(SxLowering *lowering, SxOp op, const SxSyntax *syntax, bool swapped)
+{
+    SxOperand operands[2] = {{SX_NODE_NONE}, {SX_NODE_NONE}};
+    unsigned arity = sx_op_arity(op);
+
+    operands[swapped] = lower_operand(lowering, syntax->operands[0]);
+    if (arity == 2)
+        operands[!swapped] = lower_operand(lowering, syntax->operands[1]);
+    if (op != SX_OP_NOISE && is_number(lowering, &operands[0]) && is_number(lowering, &operands[1]))
+        return (SxOperand){SX_NODE_NONE, sx_op_apply(op, operands[0].number, operands[1].number)};
+
+    SxNode a = node_of(lowering, operands[0]);
+    if (arity == 1)
+        return (SxOperand){sx_graph_unary(lowering->graph, op, a)};
+    return (SxOperand){sx_graph_binary(lowering->graph, op, a, node_of(lowering, operands[1]))};
 }
 
 SxNode sx_lower(SxLowering *lowering, const SxSyntax *syntax)
 {
-    SxNode node = SX_NODE_NONE;
-
-    if (!sx_lower_spend(lowering, syntax))
-        return placeholder(lowering);
-
-    lowering->depth++;
-    switch (syntax->kind) {
-    case SX_SYNTAX_NUMBER:
-        node = sx_graph_constant(lowering->graph, syntax->number);
-        break;
-    case SX_SYNTAX_NAME:
-        node = lower_name(lowering, syntax);
-        break;
-    case SX_SYNTAX_CALL:
-        node = lower_call(lowering, syntax);
-        break;
-    case SX_SYNTAX_NEGATE:
-        node = sx_graph_unary(lowering->graph, SX_OP_NEG, sx_lower(lowering, syntax->operands[0]));
-        break;
-    case SX_SYNTAX_OPERATOR:
-        node = lower_operator(lowering, syntax);
-        break;
-    }
-    lowering->depth--;
-    return node;
+    return node_of(lowering, lower_operand(lowering, syntax));
 }
 
 static SxNode finish(SxLowering *lowering, SxNode node, GError **error)

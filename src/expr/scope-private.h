@@ -70,7 +70,17 @@ const SxDefinition *sx_scope_find(const SxScope *scope, const char *name, bool f
 /* Says that SX_MAX_EXPANSION is passed, and returns false. */
 bool sx_fail_expansion(GError **error, const SxSyntax *site);
 
+/* A node, or a number that has none yet. Most of the numbers on the way to a network's weights and
+ * indices never need one. */
+typedef struct {
+    SxNode node; /* SX_NODE_NONE for a number */
+    double number;
+} SxOperand;
+
 SxNode sx_lower(SxLowering *lowering, const SxSyntax *syntax);
+
+/* An operation on the first one or two operands of `syntax`. */
+SxOperand sx_lower_operation(SxLowering *lowering, SxOp op, const SxSyntax *syntax, bool swapped);
 
 /* A name outside any function. `site` is where a mistake is reported. */
 SxNode sx_lower_global(SxLowering *lowering, const char *name, const SxSyntax *site);
@@ -88,8 +98,8 @@ SxNode sx_lower_fail(SxLowering *lowering, const SxSyntax *site, const char *for
 
 bool sx_lower_check_count(SxLowering *lowering, const SxSyntax *call, size_t count);
 
-/* SX_NODE_NONE if no built-in function has the name. */
-SxNode sx_lower_builtin(SxLowering *lowering, const SxSyntax *call);
+/* A call of anything but a function of the scope. */
+SxOperand sx_lower_builtin(SxLowering *lowering, const SxSyntax *call);
 
 SxNode sx_lower_table(SxLowering *lowering, const SxDefinition *table, SxNode x,
                       const SxSyntax *site);
