@@ -1,13 +1,15 @@
 """Writes a table of numbers that are worked out exactly, as the entries of a C array.
 
-Usage: make-table.py OUTPUT, where OUTPUT is named powers-of-ten.inc or sines.inc
+Usage: make-table.py OUTPUT, where OUTPUT is named as one of TABLES
 """
 
+import math
 import sys
 from pathlib import Path
 
 ONE = 1 << 256  # in fixed point
 TICKS = 512  # to a turn
+SLOPES, OCTAVES = 32, 7  # to an octave; and of those, on either side of 1
 
 
 def power_of_ten(power: int) -> str:
@@ -33,7 +35,18 @@ def sine(tick: int) -> str:
     return ((-total if half_turns % 2 else total) / ONE).hex()
 
 
+def arc_tangent(number: int) -> str:
+    """By its series, after the angle has been halved four times."""
+    octave, rest = divmod(number, SLOPES)
+    x = ONE * (SLOPES + rest) * 2**octave // (SLOPES * 2**OCTAVES)
+    for _ in range(4):
+        x = x * ONE // (ONE + math.isqrt(ONE * ONE + x * x))
+    terms = (int((-1) ** k * (x ** (2 * k + 1) // ONE ** (2 * k) // (2 * k + 1))) for k in range(20))
+    return (16 * sum(terms) / ONE).hex()
+
+
 TABLES = {
+    "arc-tangents.inc": map(arc_tangent, range(2 * OCTAVES * SLOPES + 1)),
     "powers-of-ten.inc": map(power_of_ten, range(-292, 325)),  # all that a double is scaled by
     "sines.inc": map(sine, range(TICKS + TICKS // 4)),
 }

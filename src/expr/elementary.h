@@ -7,7 +7,9 @@
 #include "base/base.h"
 
 enum {
-    SX_TICKS = 512 /* to a turn */
+    SX_TICKS = 512, /* to a turn */
+    SX_SLOPE_BITS = 5,
+    SX_SLOPE_OCTAVES = 7, /* on either side of 1 */
 };
 
 /* One tick in three parts, the first two of 26 bits, so that multiples below 2²⁷ are exact. */
@@ -17,6 +19,9 @@ enum {
 
 /* The sine of each tick, for a turn and a quarter. */
 extern const double sx_sines[SX_TICKS + SX_TICKS / 4];
+
+/* The angle of each slope in those octaves whose mantissa has only so many bits. */
+extern const double sx_arc_tangents[(2 * SX_SLOPE_OCTAVES << SX_SLOPE_BITS) + 1];
 
 /* Adding this and taking it away rounds to a whole number. */
 #define SX_ROUNDER 0x1.8p52
@@ -57,6 +62,27 @@ G_ALWAYS_INLINE static inline double sx_sinusoid(double x, bool cosine)
 static inline double sx_tangent(double x)
 {
     return sx_sinusoid(x, false) / sx_sinusoid(x, true);
+}
+
+/* The angle of the nearest such slope, and Gregory's series for the small angle between the two. */
+static inline double sx_arc_tangent(double x)
+{
+    const unsigned shift = 52 - SX_SLOPE_BITS;
+    const double least = 1.0 / (1 << SX_SLOPE_OCTAVES);
+    double size = fabs(x), angle = 0, r = size;
+
+    if (!(size < 1 / least))
+        return atan(x);
+    if (size >= least) {
+        uint64_t cell = (sx_bits_of(size) + (UINT64_C(1) << (shift - 1))) >> shift;
+        double slope = sx_double_of(cell << shift);
+
+        angle = sx_arc_tangents[cell - (sx_bits_of(least) >> shift)];
+        r = (size - slope) / (1 + size * slope);
+    }
+
+    double r2 = r * r;
+    return copysign(angle + (r + r * r2 * ((r2 * (1 / 5.0) - 1 / 3.0) - r2 * r2 * (1 / 7.0))), x);
 }
 
 /* An exponent that is a parameter, as in a Hill function, is still most often whole or a half. */

@@ -32,6 +32,7 @@ expr_sources = files(
   'syntax.c',
   'tape.c',
 )
+expr_sources += custom_target(output: 'arc-tangents.inc', command: make_table)
 expr_sources += custom_target(output: 'sines.inc', command: make_table)
 
 expr_deps = [base_dep]

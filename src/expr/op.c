@@ -18,6 +18,10 @@ const double sx_sines[] = {
 #include "sines.inc"
 };
 
+const double sx_arc_tangents[] = {
+#include "arc-tangents.inc"
+};
+
 /* The derivative of B(u) = u/(eᵘ − 1), which the Jacobian of every gate needs. The series has the
  * Bernoulli numbers B₂ₖ over (2k − 1)!. */
 static double first_bernoulli_slope(double u)
@@ -119,7 +123,7 @@ double sx_op_apply(SxOp op, double a, double b)
     case SX_OP_TAN:             return sx_tangent(a);
     case SX_OP_ASIN:            return asin(a);
     case SX_OP_ACOS:            return acos(a);
-    case SX_OP_ATAN:            return atan(a);
+    case SX_OP_ATAN:            return sx_arc_tangent(a);
     case SX_OP_SINH:            return sx_op_sinh(a);
     case SX_OP_COSH:            return sx_op_cosh(a);
     case SX_OP_TANH:            return sx_op_tanh(a);

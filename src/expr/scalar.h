@@ -14,7 +14,7 @@
     X(SIN, sx_sinusoid(a, false))                             \
     X(COS, sx_sinusoid(a, true))                              \
     X(TAN, sx_tangent(a))                                     \
-    X(ATAN, atan(a))                                          \
+    X(ATAN, sx_arc_tangent(a))                                \
     X(SINH, sx_op_sinh(a))                                    \
     X(COSH, sx_op_cosh(a))                                    \
     X(TANH, sx_op_tanh(a))                                    \

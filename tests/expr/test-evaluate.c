@@ -210,10 +210,13 @@ static void test_elementary_functions(void)
         assert_agree(sx_op_apply(SX_OP_SIN, x, 0), sin(x), few_bits);
         assert_agree(sx_op_apply(SX_OP_COS, x, 0), cos(x), few_bits);
         assert_agree(sx_op_apply(SX_OP_TAN, x, 0), tan(x), 2 * few_bits);
+        assert_agree(sx_op_apply(SX_OP_ATAN, x, 0), atan(x), few_bits);
         assert_agree(sx_op_apply(SX_OP_SINH, x, 0), sinh(x), 2 * few_bits);
         assert_agree(sx_op_apply(SX_OP_POW, x, exponent), pow(x, exponent), 3 * few_bits);
     }
     g_assert_cmpfloat(evaluate_text("sin(x)+cos(y)", G_PI_2, 0), ==, 2);
+    g_assert_cmpfloat(evaluate_text("4*atan(x)", 1, 0), ==, G_PI);
+    g_assert_cmpfloat(evaluate_text("2*atan(x)", -INFINITY, 0), ==, -G_PI);
     g_assert_cmpfloat(evaluate_text("x^y", 4, 2.5), ==, 32);
     g_assert_true(isnan(evaluate_text("sin(x)", INFINITY, 0)));
 }
