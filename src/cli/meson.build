@@ -5,6 +5,7 @@ cli_sources = files(
   'invocation.c',
   'options.c',
   'portrait.c',
+  'printer.c',
   'run.c',
   'sweep.c',
 )

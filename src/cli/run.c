@@ -1,6 +1,8 @@
 /* The command `run`. Rows are printed as they are computed, so a run of any length needs no memory.
  * Only final states of many trials are computed side by side, a block at a time. */
+#include "base/vectors.h"
 #include "cli/command.h"
+#include "cli/printer.h"
 #include "solve/ensemble.h"
 #include "study/csv.h"
 #include "study/network/runaway.h"
@@ -9,7 +11,6 @@
 
 enum {
     BLOCK_VALUES = 1 << 18,
-    FLUSH_SIZE = 1 << 15,
     PROGRESS_ROWS = 1 << 14
 };
 
@@ -21,45 +22,42 @@ typedef struct {
     bool numbered, final;
     double transient;
 
-    GString *csv;
+    SxPrinter *printer;
     size_t last_row, trial;
     size_t noted; /* the row at which progress was last reported */
     double *last_aux;
     bool failed;
+    bool cut_off; /* from standard output */
 } Run;
 
-static bool flush(Run *run)
-{
-    fwrite(run->csv->str, 1, run->csv->len, stdout);
-    g_string_truncate(run->csv, 0);
-    return !ferror(stdout);
-}
-
-static void print_header(Run *run)
+static void print_header(const Run *run)
 {
     const SxModel *model = run->system->model;
+    g_autoptr(GString) csv = g_string_new(run->numbered ? "trial,t" : "t");
 
-    g_string_append(run->csv, run->numbered ? "trial,t" : "t");
     for (size_t i = 0; i < model->n_variables + model->n_aux; i++) {
-        g_string_append_c(run->csv, ',');
-        sx_csv_append_text(run->csv, i < model->n_variables ? model->variables[i]
-                                                            : model->aux[i - model->n_variables]);
+        g_string_append_c(csv, ',');
+        sx_csv_append_text(csv, i < model->n_variables ? model->variables[i]
+                                                       : model->aux[i - model->n_variables]);
     }
-    g_string_append_c(run->csv, '\n');
+    puts(csv->str);
 }
 
 static bool print_row(Run *run, double t, const double *state, const double *aux)
 {
     const SxModel *model = run->system->model;
+    double *row = sx_printer_add_row(run->printer);
 
+    run->cut_off |= !row;
+    if (!row)
+        return false;
     if (run->numbered)
-        g_string_append_printf(run->csv, "%zu,", run->trial);
-    sx_csv_append_numbers(run->csv, &t, 1);
-    sx_csv_append_numbers(run->csv, state, model->n_variables);
-    if (model->n_aux)
-        sx_csv_append_numbers(run->csv, aux, model->n_aux);
-    sx_csv_end_row(run->csv);
-    return run->csv->len < FLUSH_SIZE || flush(run);
+        *row++ = (double)run->trial;
+    *row++ = t;
+    sx_vector_copy(model->n_variables, row, state);
+    if (aux)
+        sx_vector_copy(model->n_aux, row + model->n_variables, aux);
+    return true;
 }
 
 static void report_progress(const Run *run, double trials_done)
@@ -105,8 +103,7 @@ static void report_outcome(Run *run, SxOutcome outcome)
 
     if (!failure)
         return;
-    flush(run);
-    fflush(stdout);
+    sx_printer_flush(run->printer);
     sx_invocation_warn(run->invocation, run->numbered ? numbered : failure);
     run->failed = true;
 }
@@ -118,8 +115,7 @@ static void report_runaway(Run *run, const double *state)
 
     if (!runaway)
         return;
-    flush(run);
-    fflush(stdout);
+    sx_printer_flush(run->printer);
     sx_invocation_warn(run->invocation, runaway);
     run->failed = true;
 }
@@ -169,7 +165,7 @@ static bool run_one_by_one(Run *run, GError **error)
     g_autofree double *state = g_new0(double, model->n_state + model->n_aux + 1);
 
     run->last_aux = state + model->n_state;
-    for (run->trial = 0; run->trial < run->n_trials && !ferror(stdout); run->trial++) {
+    for (run->trial = 0; run->trial < run->n_trials && !run->cut_off; run->trial++) {
         SxOutcome outcome;
 
         if (!run_trial(run, run->final ? PROGRESS_ROWS : run->every, state, &outcome, error))
@@ -196,7 +192,7 @@ static bool run_side_by_side(Run *run, GError **error)
                            .trials = trials,
                            .outcomes = outcomes};
 
-    for (run->trial = 0; run->trial < run->n_trials && !ferror(stdout);) {
+    for (run->trial = 0; run->trial < run->n_trials && !run->cut_off;) {
         ensemble.count = MIN(block, run->n_trials - run->trial);
         for (size_t k = 0; k < ensemble.count; k++) {
             trials[k] = run->trial + k;
@@ -216,7 +212,6 @@ static bool run_side_by_side(Run *run, GError **error)
 static bool perform(SxInvocation *invocation, GError **error)
 {
     g_autoptr(SxTask) task = sx_task_new(&invocation->runner, invocation->document, NULL);
-    g_autoptr(GString) csv = g_string_new(NULL);
     Run run = {
         .invocation = invocation,
         .system = sx_task_system(task, SX_TIME_RUNNING),
@@ -225,7 +220,6 @@ static bool perform(SxInvocation *invocation, GError **error)
         .n_trials = 1,
         .numbered = sx_invocation_value(invocation, "trials") != NULL,
         .final = sx_invocation_value(invocation, "final") != NULL,
-        .csv = csv,
     };
 
     sx_task_run_settings(task, &run.settings);
@@ -234,11 +228,14 @@ static bool perform(SxInvocation *invocation, GError **error)
         !sx_task_finish(task, error))
         return false;
 
+    const SxModel *model = run.system->model;
     run.last_row = sx_run_settings_rows(&run.settings) - 1;
+    run.printer = sx_printer_new(run.numbered + 1 + model->n_variables + model->n_aux,
+                                 invocation->runner.work);
     print_header(&run);
-    bool together = run.final && run.n_trials > 1 && run.system->model->n_aux == 0;
+    bool together = run.final && run.n_trials > 1 && model->n_aux == 0;
     bool started = together ? run_side_by_side(&run, error) : run_one_by_one(&run, error);
-    flush(&run);
+    sx_printer_free(run.printer);
     return started && !run.failed;
 }
 

@@ -76,13 +76,14 @@ def answer_of(model: Path, rows: list[str]) -> list[float]:
 
 
 def separatrix_run(model: Path, *prefix: str) -> Timed:
-    seconds, output = run(*prefix, CLI, "run", model, "--every", steps_to_a_row(model))
+    seconds, output = run(*prefix, CLI, "run", model, "--every", steps_to_a_row(model),
+                          "--threads", 1)
     return Timed(seconds, answer_of(model, output.splitlines()[1:]))
 
 
 def separatrix_all_rows(model: Path) -> Timed:
     """It writes to a file, as XPPAUT does."""
-    seconds, _ = run("sh", "-c", 'exec "$0" run "$1" > rows.csv', CLI, model)
+    seconds, _ = run("sh", "-c", 'exec "$0" run "$1" --threads 1 > rows.csv', CLI, model)
     return Timed(seconds, answer_of(model, Path("rows.csv").read_text().splitlines()[1:]))
 
 

@@ -2,6 +2,7 @@
 #include "base/number.h"
 #include "support/support.h"
 
+#include <errno.h>
 #include <glib/gstdio.h>
 #include <sys/wait.h>
 
@@ -33,10 +34,15 @@ static int spawn(Shell *shell, const char *program, const char *arguments)
     return WEXITSTATUS(status);
 }
 
+static char *find_program(void)
+{
+    return g_canonicalize_filename(
+        g_test_get_filename(G_TEST_BUILT, "../src/cli/separatrix-cli", NULL), NULL);
+}
+
 static int run(Shell *shell, const char *arguments)
 {
-    g_autofree char *program = g_canonicalize_filename(
-        g_test_get_filename(G_TEST_BUILT, "../src/cli/separatrix-cli", NULL), NULL);
+    g_autofree char *program = find_program();
 
     g_test_message("%s", arguments);
     return spawn(shell, program, arguments);
@@ -134,6 +140,25 @@ static void test_trials(Shell *shell, const void *data)
     g_assert_cmpstr(shell->out, !=, alone);
 }
 
+/* Enough of them for a second thread to print, and to be told that it cannot. */
+static void test_many_rows(Shell *shell, const void *data)
+{
+    put(shell, "m.ode", "x'=1\naux y=2*x\n@ total=20000,dt=1\n");
+    g_assert_cmpint(run(shell, "run m.ode --threads 1"), ==, 0);
+    g_autofree char *alone = g_strdup(shell->out);
+
+    g_assert_cmpuint(count_lines(alone), ==, 20002);
+    sx_assert_near(last_cell(shell, 2), 40000, 1e-6);
+    g_assert_cmpint(run(shell, "run m.ode --threads 2"), ==, 0);
+    g_assert_cmpstr(shell->out, ==, alone);
+
+    g_autofree char *program = find_program(), *quoted = g_shell_quote(program);
+    g_autofree char *arguments =
+        g_strconcat("-c '\"$0\" run m.ode --threads 2 --t-end 1e9 > /dev/full' ", quoted, NULL);
+    g_assert_cmpint(spawn(shell, "sh", arguments), !=, 0);
+    g_assert_nonnull(strstr(shell->err, g_strerror(ENOSPC)));
+}
+
 static void test_failures(Shell *shell, const void *data)
 {
     const struct {
@@ -221,6 +246,7 @@ int main(int argc, char **argv)
     g_test_add("/cli/list-and-check", Shell, NULL, set_up, test_list_and_check, tear_down);
     g_test_add("/cli/run", Shell, NULL, set_up, test_run, tear_down);
     g_test_add("/cli/trials", Shell, NULL, set_up, test_trials, tear_down);
+    g_test_add("/cli/many-rows", Shell, NULL, set_up, test_many_rows, tear_down);
     g_test_add("/cli/failures", Shell, NULL, set_up, test_failures, tear_down);
     g_test_add("/cli/save-data-render", Shell, NULL, set_up, test_save_data_render, tear_down);
     g_test_add("/cli/svg-text-and-frames", Shell, NULL, set_up, test_svg_text_and_frames,
