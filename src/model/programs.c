@@ -26,16 +26,6 @@ static SxPrograms *programs_of(const SxModel *model)
     return ((const SxEquationsModel *)model)->programs;
 }
 
-size_t sx_program_sensitivity(size_t parameter)
-{
-    return SX_N_FIXED_PROGRAMS + parameter;
-}
-
-size_t sx_program_assignments(const SxModel *model, size_t event)
-{
-    return sx_program_sensitivity(model->n_parameters) + event;
-}
-
 SxPrograms *sx_programs_new(const SxModel *model)
 {
     SxPrograms *programs = g_new0(SxPrograms, 1);

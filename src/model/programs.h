@@ -86,7 +86,10 @@ enum {
 const SxTableau *sx_program_tableau(SxProgram program);
 
 /* The derivatives of the rates with respect to a parameter. */
-size_t sx_program_sensitivity(size_t parameter);
+static inline size_t sx_program_sensitivity(size_t parameter)
+{
+    return SX_N_FIXED_PROGRAMS + parameter;
+}
 
 /* An event. The one after the last stands for the updates. */
 static inline SxEvent sx_equations_event(const SxModel *model, size_t which)
@@ -99,7 +102,10 @@ static inline SxEvent sx_equations_event(const SxModel *model, size_t which)
 }
 
 /* The values of its assignments. */
-size_t sx_program_assignments(const SxModel *model, size_t event);
+static inline size_t sx_program_assignments(const SxModel *model, size_t event)
+{
+    return sx_program_sensitivity(model->n_parameters) + event;
+}
 
 typedef struct SxPrograms SxPrograms;
 

@@ -2,8 +2,9 @@
  *
  * For a small model the driver costs more than the step. So the times and the noise of many steps
  * are worked out ahead, those steps are taken in one loop, and the rows are reported
- * afterwards. The first step that needs more than that stops the loop, and is left to the driver,
- * which takes it again. One that only looked too recently into the past begins the next loop. */
+ * afterwards. The first step that needs more than that stops the loop. Unless it is a plain reset,
+ * it is left to the driver, which takes it again. One that only looked too recently into the past
+ * begins the next loop. */
 #include "expr/loop.h"
 #include "solve/run.h"
 
@@ -19,9 +20,11 @@ struct SxCruise {
     double *lines;
     size_t width, capacity;
     size_t ahead; /* how many steps to prepare: few while they are often cut short */
+    size_t heard; /* the next row to report */
 
     size_t calm, slopes, times, draws; /* where each is in a line */
     bool timed;                        /* the step reads the times */
+    bool resets;                       /* events may take a short cut too */
 };
 
 static void list_feeds(GArray *feeds, SxInputKind kind, size_t first, size_t count)
@@ -71,6 +74,8 @@ static SxCruise *cruise_new(const SxRun *run, SxMachine *machine)
 
     self->timed =
         sx_tape_reads(tape, SX_INPUT_TIME, 0) || sx_tape_reads(tape, SX_INPUT_STATE, run->n);
+    self->resets = run->steps_give_conditions && !run->past && !run->equations->n_updates &&
+                   !run->equations->discrete && !sx_equations_set_parameters(run->model);
     return self;
 }
 
@@ -139,7 +144,7 @@ static void record_past(SxRun *run, const SxCruise *self, size_t count)
 }
 
 /* Moves the run to a row, with the noise of the step that led there if anything may read it. */
-static void arrive(SxRun *run, size_t row, const double *line, bool with_noise)
+static inline void arrive(SxRun *run, size_t row, const double *line, bool with_noise)
 {
     run->row = row;
     run->t = sx_run_row_time(run, row);
@@ -149,34 +154,69 @@ static void arrive(SxRun *run, size_t row, const double *line, bool with_noise)
         sx_run_hold_noise(run, row - 1);
 }
 
-/* Accepts the first `count` lines. Only the last can have Markov jumps. False if the run ended. */
-static bool accept(SxRun *run, const SxCruise *self, size_t count)
+/* Accepts some lines. Only the last can have Markov jumps. False if the run ended. */
+G_ALWAYS_INLINE static inline bool accept(SxRun *run, SxCruise *self, const double *lines,
+                                          size_t count)
 {
-    const double *last = self->lines + (count - 1) * self->width;
+    const double *last = lines + (count - 1) * self->width;
     bool jumps = run->equations->n_updates && last[self->calm] == 0;
     bool with_aux = run->observer->wants_aux;
     size_t first = run->row + 1, end = run->row + count;
 
     if (run->past)
         record_past(run, self, count);
-    for (size_t row = sx_run_next_heard(run, first); row < end;
-         row = sx_run_next_heard(run, row + 1)) {
-        arrive(run, row, self->lines + (row - first) * self->width, with_aux);
+    for (; self->heard < end; self->heard = sx_run_next_heard(run, self->heard + 1)) {
+        arrive(run, self->heard, lines + (self->heard - first) * self->width, with_aux);
         if (!sx_run_report(run, run->t, run->state))
             return false;
     }
     arrive(run, end, last, with_aux || jumps);
     for (size_t i = 0; i < run->model->n_events; i++)
         run->conditions[i] = last[run->n + i];
-    return (!jumps || sx_events_update(run)) && sx_run_report_row(run, run->t, run->state);
+    if (jumps && !sx_events_update(run))
+        return false;
+    if (self->heard > end)
+        return true;
+    self->heard = sx_run_next_heard(run, end + 1);
+    return sx_run_report(run, run->t, run->state);
+}
+
+typedef enum {
+    ENDED,   /* the run has */
+    HELD_UP, /* by a step that is for the driver */
+    GOING_ON,
+} Leg;
+
+/* Takes up to `count` steps, whose feeds are ready. */
+static Leg take_leg(SxRun *run, SxCruise *self, size_t count)
+{
+    for (double *lines = self->lines; count > 0;) {
+        size_t taken = sx_loop_run(self->loop, run->state, run->conditions, lines, count);
+        double *last = lines + (taken - 1) * self->width;
+        bool early = sx_past_has_missed(run->past);
+        bool plain = !early &&
+                     is_plain(run, last, taken > 1 ? last - self->width + run->n : run->conditions);
+
+        if (taken - !plain > 0 && !accept(run, self, lines, taken - !plain))
+            return ENDED;
+        if (plain || !self->resets || !sx_run_pass_reset(run, last))
+            return plain || (early && taken > 1) ? GOING_ON : HELD_UP;
+        if (!accept(run, self, last, 1))
+            return ENDED;
+        lines = last + self->width;
+        count -= taken;
+    }
+    return GOING_ON;
 }
 
 bool sx_run_cruise(SxRun *run, size_t to)
 {
-    while (run->row + 1 < to) {
+    Leg leg = GOING_ON;
+
+    while (leg == GOING_ON && run->row + 1 < to) {
         SxCruise *self = run->cruise;
         size_t most = MIN(to - 1 - run->row, self ? self->ahead : FEWEST_AHEAD);
-        size_t count = count_clear_steps(run, most);
+        size_t count = count_clear_steps(run, most), first = run->row;
 
         if (count == 0)
             break;
@@ -185,20 +225,13 @@ bool sx_run_cruise(SxRun *run, size_t to)
         if (!self)
             self = run->cruise = cruise_new(run, machine);
         fill_feeds(run, self, count);
+        self->heard = sx_run_next_heard(run, first + 1);
+        leg = take_leg(run, self, count);
 
-        size_t taken = sx_loop_run(self->loop, run->state, run->conditions, self->lines, count);
-        const double *last = self->lines + (taken - 1) * self->width;
-        bool early = sx_past_has_missed(run->past);
-        bool plain = !early &&
-                     is_plain(run, last, taken > 1 ? last - self->width + run->n : run->conditions);
-
+        size_t taken = run->row - first;
         self->ahead =
-            CLAMP(2 * (taken < count ? taken : self->ahead), FEWEST_AHEAD, self->capacity);
-        if (taken - !plain > 0 && !accept(run, self, taken - !plain))
-            return false;
+            CLAMP(2 * (taken < count ? taken + 1 : self->ahead), FEWEST_AHEAD, self->capacity);
         sx_flush_tiny(run->state, run->n);
-        if (!plain && !(early && taken > 1))
-            break;
     }
-    return true;
+    return leg != ENDED;
 }

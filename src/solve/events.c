@@ -1,17 +1,10 @@
 /* Finding and firing a model's events.
  *
  * Conditions are examined at the end of each step and at every row within it. A crossing is then
- * closed in on by Chandrupatla's method (1997), and fired just past the
- * threshold. A state that is not finite counts as past it too, so that a reset catches a variable
- * which would blow up within the step. */
+ * closed in on, and fired just past the threshold. A state that is not finite counts as past it
+ * too, so that a reset catches a variable which would blow up within the step. */
+#include "solve/bracket.h"
 #include "solve/run.h"
-
-/* How closely an event is located, as a fraction of the step. */
-#define PRECISION 1e-11
-
-enum {
-    MAX_ITERATIONS = 200
-};
 
 /* A point within the step. */
 typedef struct {
@@ -75,80 +68,40 @@ static inline void arm_with(SxRun *run, const double *conditions)
     sx_vector_copy(run->model->n_events, run->conditions, conditions);
 }
 
-/* A condition at a fraction of the step. */
-typedef struct {
-    double x, f;
-} Sample;
-
-/* Where a condition is zero between `a` and `b`, by inverse interpolation through `c` too, which
- * lies beyond `a`. NaN where that is not to be trusted. */
-static inline double interpolate(Sample a, Sample b, Sample c)
+static SxSample sample(double fraction, const double *conditions, size_t event)
 {
-    if (isnan(c.x))
-        return a.x + a.f / (a.f - b.f) * (b.x - a.x);
-
-    double xi = (a.x - b.x) / (c.x - b.x), phi = (a.f - b.f) / (c.f - b.f);
-    if (!(phi * phi < xi && (1 - phi) * (1 - phi) < 1 - xi))
-        return NAN;
-    return a.x +
-           a.f / (c.f - b.f) * ((c.x - a.x) * b.f / (c.f - a.f) - (b.x - a.x) * c.f / (b.f - a.f));
-}
-
-/* The best guess at the crossing, or NaN. `dropped` is the end that was last replaced. */
-static inline double guess_crossing(Sample near, Sample far, Sample dropped)
-{
-    if (!(dropped.x > far.x))
-        return interpolate(near, far, dropped);
-
-    /* A condition that is exactly zero may have been so for some time. */
-    return far.f == 0 && dropped.f == 0 ? NAN : interpolate(far, near, dropped);
-}
-
-static Sample sample(double fraction, const double *conditions, size_t event)
-{
-    return event == SX_NONE ? (Sample){NAN, NAN} : (Sample){fraction, conditions[event]};
-}
-
-static void keep_scratch(SxRun *run)
-{
-    double *vacant = run->next;
-
-    run->next = run->scratch;
-    run->scratch = vacant;
+    return (SxSample){fraction, event == SX_NONE ? NAN : conditions[event]};
 }
 
 /* Moves `far` back to the first crossing after the fraction `near`, where the conditions are the
  * run's, and leaves the state there in `next`. */
 static Probe close_in(SxRun *run, double near, Probe far)
 {
-    double *vacant = run->conditions + 2 * run->model->n_events;
-    Sample dropped = {NAN, NAN};
-    bool aimed = false; /* the far end is where a guess was */
+    Probe probe = {.conditions = run->conditions + 2 * run->model->n_events};
+    SxBracket bracket = sx_bracket(sample(near, run->conditions, far.crossed),
+                                   sample(far.fraction, far.conditions, far.crossed));
 
-    for (int i = 0; i < MAX_ITERATIONS && far.fraction - near > PRECISION; i++) {
-        Sample before = sample(near, run->conditions, far.crossed);
-        Sample after = sample(far.fraction, far.conditions, far.crossed);
-        double guess = i < MAX_ITERATIONS / 2 ? guess_crossing(before, after, dropped) : NAN;
+    while (sx_bracket_aim(&bracket, &probe.fraction)) {
+        size_t sought = far.crossed;
 
-        if (aimed && far.fraction - guess <= PRECISION && guess < far.fraction)
-            break;
-
-        Probe probe = {isnan(guess) ? (near + far.fraction) / 2
-                                    : CLAMP(guess + PRECISION / 2, near + PRECISION / 2,
-                                            far.fraction - PRECISION / 2),
-                       vacant};
         run->stepper->at(run, probe.fraction, run->scratch);
         examine(run, run->t + probe.fraction * run->length, run->scratch, &probe);
-        if (probe.finite && probe.crossed == SX_NONE) {
-            dropped = before;
-            near = probe.fraction;
-            arm_with(run, probe.conditions);
-        } else {
-            dropped = probe.crossed == far.crossed ? after : (Sample){NAN, NAN};
-            aimed = probe.fraction == guess + PRECISION / 2;
-            vacant = far.conditions;
+
+        bool past = !probe.finite || probe.crossed != SX_NONE;
+        size_t event = past ? probe.crossed : sought;
+        sx_bracket_narrow(&bracket, sample(probe.fraction, probe.conditions, event), past);
+        if (event != sought) {
+            bracket.near = sample(bracket.near.x, run->conditions, event);
+            bracket.dropped = (SxSample){NAN, NAN};
+        }
+        if (past) {
+            double *vacant = far.conditions;
+
             far = probe;
-            keep_scratch(run);
+            probe.conditions = vacant;
+            sx_run_keep_scratch(run);
+        } else {
+            arm_with(run, probe.conditions);
         }
     }
     return far;
@@ -174,7 +127,7 @@ double sx_events_locate(SxRun *run)
         }
 
         if (inside)
-            keep_scratch(run);
+            sx_run_keep_scratch(run);
         if (past && !run->equations->discrete)
             far = close_in(run, near, far);
         if (!far.finite)

@@ -13,6 +13,7 @@ solve_sources = files(
   'fixed.c',
   'noise.c',
   'past.c',
+  'reset.c',
   'run.c',
   'settings.c',
   'solve.c',

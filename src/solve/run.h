@@ -189,6 +189,15 @@ static inline void sx_flush_tiny(double *values, size_t count)
             values[i] = 0;
 }
 
+/* Makes the state in `scratch` the end of the step. */
+static inline void sx_run_keep_scratch(SxRun *run)
+{
+    double *vacant = run->next;
+
+    run->next = run->scratch;
+    run->scratch = vacant;
+}
+
 static inline void sx_run_accept_step(SxRun *run)
 {
     double *old = run->state;
@@ -268,6 +277,13 @@ static inline SxProgram sx_fixed_program(const SxRun *run, bool whole)
  * if the run ended. */
 bool sx_run_cruise(SxRun *run, size_t to);
 void sx_cruise_free(SxCruise *self);
+
+/* reset.c */
+
+/* Replaces `end`, the state and the conditions that a whole fixed step gave, by what they are once
+ * its event has fired. False if that is not all there is to the step. The events must set only
+ * variables, and the steps must give their conditions. */
+bool sx_run_pass_reset(SxRun *run, double *end);
 
 /* adaptive.c */
 

@@ -470,6 +470,33 @@ static void test_markov_short_cut(void)
     }
 }
 
+/* An event that could set a parameter leaves every other to the driver. */
+static void test_reset_short_cut(void)
+{
+    static const char *const models[] = {
+        "v'=3-v|global 1 v-1 {v=0}",
+        "v'=30-v|global 1 v-1 {v=0}",
+        "wiener n|v'=1-v+n|aux z=n+v|global 1 v-1 {v=n/100}",
+        "v'=v^2+2+sin(t)-w|w'=-w|global 1 v-4 {v=-1;w=w+t/50}",
+        "v'=1+heav(sin(t))|global 1 v-1 {v=v-1}",
+        "a'=2-a|b'=2.1-b|global 1 a-1 {a=0;b=b+0.2}|global -1 1-b {b=0}",
+        "v'=1|c'=0|global 1 v-0.77 {v=0;c=c+1}|global 0 c-5 {c=0}",
+    };
+
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(models); i++) {
+        SxRunSettings settings = {i % 2 ? SX_METHOD_RK4 : SX_METHOD_EULER, 0, 100, 0.05};
+        g_autofree char *text = g_strconcat(models[i / 2], "|par p=0|global 1 t-1e3 {p=1}", NULL);
+        g_auto(Trace) quick = run_with(models[i / 2], settings);
+        g_auto(Trace) slow = run_with(text, settings);
+
+        g_assert_cmpuint(slow.events->len, >, 20);
+        g_assert_cmpmem(quick.events->data, quick.events->len * sizeof(double), slow.events->data,
+                        slow.events->len * sizeof(double));
+        g_assert_cmpmem(quick.rows->data, quick.rows->len * sizeof(double), slow.rows->data,
+                        slow.rows->len * sizeof(double));
+    }
+}
+
 static void test_map_that_only_permutes(void)
 {
     g_auto(Trace) trace =
@@ -540,6 +567,7 @@ int main(int argc, char **argv)
     g_test_add_func("/solve/map", test_map);
     g_test_add_func("/solve/markov", test_markov);
     g_test_add_func("/solve/markov-short-cut", test_markov_short_cut);
+    g_test_add_func("/solve/reset-short-cut", test_reset_short_cut);
     g_test_add_func("/solve/map-that-only-permutes", test_map_that_only_permutes);
     g_test_add_func("/solve/large-model", test_large_model);
     g_test_add_func("/solve/settings", test_settings);
