@@ -55,6 +55,8 @@ static inline gunichar lower_case_at(const char *text)
 
 bool sx_name_equal(const char *a, const char *b)
 {
+    for (; *a == *b && (signed char)*a > 0; b++)
+        a++;
     for (; *a && *b; a = g_utf8_next_char(a), b = g_utf8_next_char(b))
         if (lower_case_at(a) != lower_case_at(b))
             return false;

@@ -45,16 +45,18 @@ static SxNode lower_if(SxLowering *lowering, const SxSyntax *call)
 static SxNode draw(SxLowering *lowering, SxInputKind kind)
 {
     SxDraws *draws = &lowering->draws;
-    double key;
 
-    if (draws->key == SX_NODE_NONE)
+    if (!draws->key)
         return lowering->host->draw(lowering->host->data, kind);
 
+    SxOperand key = *draws->key;
     double stream = draws->stream++;
-    SxNode normal = draws->settled && sx_graph_is_constant(lowering->graph, draws->key, &key) &&
-                            key >= 0 && key < 0x1p53
-                        ? constant(lowering, sx_random_normal((uint64_t)stream, (uint64_t)key))
-                        : binary(lowering, SX_OP_NOISE, draws->key, constant(lowering, stream));
+    bool known = draws->settled && sx_lower_is_number(lowering, &key) && key.number >= 0 &&
+                 key.number < 0x1p53;
+    SxNode normal =
+        known ? constant(lowering, sx_random_normal((uint64_t)stream, (uint64_t)key.number))
+              : binary(lowering, SX_OP_NOISE, sx_lower_node(lowering, key),
+                       constant(lowering, stream));
     if (kind == SX_INPUT_NORMAL)
         return normal;
 
@@ -88,31 +90,35 @@ static SxNode lower_poisson(SxLowering *lowering, const SxSyntax *call)
 
 /* Sums, shifts and delays. */
 
-/* A count or an offset, which is worth much more as a constant. */
-static SxNode lower_whole(SxLowering *lowering, const SxSyntax *syntax)
+/* A count or an offset, which is worth much more as a number. False if it varies. */
+static bool lower_whole(SxLowering *lowering, const SxSyntax *syntax, SxOperand *whole)
 {
     const SxHost *host = lowering->host;
-    SxNode node = sx_lower(lowering, syntax);
 
+    *whole = sx_lower_operand(lowering, syntax);
+    if (sx_lower_is_number(lowering, whole))
+        return true;
     for (SxInputKind kind = SX_INPUT_PARAMETER; kind <= SX_INPUT_DELAYED; kind++)
-        if (sx_graph_depends_on(lowering->graph, node, kind) != (kind == SX_INPUT_PARAMETER))
-            return node;
-    return host && host->defer(host->data, syntax) ? constant(lowering, 0) : node;
+        if (sx_graph_depends_on(lowering->graph, whole->node, kind) != (kind == SX_INPUT_PARAMETER))
+            return false;
+    if (!host || !host->defer(host->data, syntax))
+        return false;
+    *whole = (SxOperand){SX_NODE_NONE, 0};
+    return true;
 }
 
 static SxNode lower_sum(SxLowering *lowering, const SxSyntax *call)
 {
     SxNode outer = lowering->frame.index;
     SxNode total = constant(lowering, 0);
-    double ends[2];
+    SxOperand ends[2];
 
     for (size_t i = 0; i < 2; i++)
-        if (!sx_graph_is_constant(lowering->graph, lower_whole(lowering, call->operands[i]),
-                                  &ends[i]))
+        if (!lower_whole(lowering, call->operands[i], &ends[i]))
             return sx_lower_fail(lowering, call->operands[i],
                                  _("a sum whose limits vary is not supported"));
 
-    double first = trunc(ends[0]), count = trunc(ends[1]) - first + 1;
+    double first = trunc(ends[0].number), count = trunc(ends[1].number) - first + 1;
     if (!(count <= SX_MAX_NODES))
         return sx_lower_fail(lowering, call, _("this sum has more than the limit of %d terms"),
                              SX_MAX_NODES);
@@ -195,15 +201,14 @@ static SxNode choose_shifted(SxLowering *lowering, const SxSyntax *call, size_t 
 static SxNode lower_shift(SxLowering *lowering, const SxSyntax *call)
 {
     size_t position = find_position(lowering, call);
-    SxNode offset = lower_whole(lowering, call->operands[1]);
-    double places;
+    SxOperand places;
 
     if (position == 0)
-        return offset;
-    if (!sx_graph_is_constant(lowering->graph, offset, &places))
-        return choose_shifted(lowering, call, position, offset);
+        return constant(lowering, 0);
+    if (!lower_whole(lowering, call->operands[1], &places))
+        return choose_shifted(lowering, call, position, places.node);
 
-    const char *name = shifted_name(lowering->scope, position, places);
+    const char *name = shifted_name(lowering->scope, position, places.number);
     return name ? sx_lower_global(lowering, name, call) : constant(lowering, 0);
 }
 
@@ -213,16 +218,15 @@ static SxNode lower_delay(SxLowering *lowering, const SxSyntax *call)
     const SxHost *host = lowering->host;
     size_t position = find_position(lowering, call);
     SxNode lag = sx_lower(lowering, call->operands[call->n_operands - 1]);
-    double places = 0;
+    SxOperand places = {SX_NODE_NONE, 0};
 
     if (position == 0 || !host)
         return sx_lower_fail(lowering, call, _("a delay can be used only in a model's equations"));
-    if (call->n_operands == 3 &&
-        !sx_graph_is_constant(lowering->graph, lower_whole(lowering, call->operands[1]), &places))
+    if (call->n_operands == 3 && !lower_whole(lowering, call->operands[1], &places))
         return sx_lower_fail(lowering, call, _("%s with a varying shift is not supported"),
                              call->name);
 
-    const char *name = shifted_name(lowering->scope, position, places);
+    const char *name = shifted_name(lowering->scope, position, places.number);
     SxNode node = name ? host->delay(host->data, name, lag) : SX_NODE_NONE;
     if (node == SX_NODE_NONE)
         return sx_lower_fail(lowering, call, _("only a variable with an equation can be delayed"));
@@ -231,24 +235,28 @@ static SxNode lower_delay(SxLowering *lowering, const SxSyntax *call)
 
 /* Tables. */
 
-static SxNode table_entry(SxLowering *lowering, const SxDefinition *definition, SxNode k,
+static SxNode table_entry(SxLowering *lowering, const SxDefinition *definition, SxOperand k,
                           const SxSyntax *site)
 {
     GHashTable **entries = &lowering->expansions[definition->index].entries;
-    void *known;
+    bool numbered = sx_lower_is_number(lowering, &k) && k.number >= 0;
+    void *key = GSIZE_TO_POINTER(numbered ? 2 * (size_t)k.number : 2 * (size_t)k.node + 1), *known;
 
     if (!*entries)
         *entries = g_hash_table_new(NULL, NULL);
-    if (g_hash_table_lookup_extended(*entries, GUINT_TO_POINTER(k), NULL, &known))
+    if (g_hash_table_lookup_extended(*entries, key, NULL, &known))
         return GPOINTER_TO_UINT(known);
 
     const SxLookup *table = &definition->table;
     double spacing = sx_range_span(table->range) / (double)(table->count - 1);
-    SxNode t =
-        affine(lowering, constant(lowering, table->range.low), constant(lowering, spacing), k);
-    SxNode entry = sx_lower_body(lowering, definition, (SxNode[]){t, k}, site);
+    SxOperand t = {SX_NODE_NONE, table->range.low + spacing * k.number};
+    if (!numbered)
+        t.node = affine(lowering, constant(lowering, table->range.low), constant(lowering, spacing),
+                        k.node);
 
-    g_hash_table_insert(*entries, GUINT_TO_POINTER(k), GUINT_TO_POINTER(entry));
+    SxNode entry = sx_lower_body(lowering, definition, (SxOperand[]){t, k}, site);
+
+    g_hash_table_insert(*entries, key, GUINT_TO_POINTER(entry));
     return entry;
 }
 
@@ -264,15 +272,16 @@ static SxNode interpolate(SxLowering *lowering, const SxDefinition *definition, 
 
     if (sx_graph_is_constant(lowering->graph, position, &known) && known == floor(known) &&
         known >= 0 && known <= last)
-        return table_entry(lowering, definition, position, site);
+        return table_entry(lowering, definition, (SxOperand){position}, site);
 
     SxNode k = sx_graph_unary(lowering->graph, SX_OP_FLOOR, position);
     k = binary(lowering, SX_OP_MAX, k, constant(lowering, 0));
     k = binary(lowering, SX_OP_MIN, k, constant(lowering, last - 1));
 
-    SxNode below = table_entry(lowering, definition, k, site);
-    SxNode above = table_entry(lowering, definition,
-                               binary(lowering, SX_OP_ADD, k, constant(lowering, 1)), site);
+    SxNode below = table_entry(lowering, definition, (SxOperand){k}, site);
+    SxNode above =
+        table_entry(lowering, definition,
+                    (SxOperand){binary(lowering, SX_OP_ADD, k, constant(lowering, 1))}, site);
     return affine(lowering, below, binary(lowering, SX_OP_SUB, above, below),
                   binary(lowering, SX_OP_SUB, position, k));
 }
@@ -292,7 +301,8 @@ static size_t fill_table(SxLowering *lowering, const SxDefinition *definition, c
         if (lowering->terms + table.count - k > MAX_FILLING ||
             !sx_graph_is_constant(
                 lowering->graph,
-                table_entry(lowering, definition, constant(lowering, (double)k), site), &value))
+                table_entry(lowering, definition, (SxOperand){SX_NODE_NONE, (double)k}, site),
+                &value))
             return SX_NONE;
         g_array_append_val(values, value);
     }
@@ -320,13 +330,12 @@ static SxNode lower_entry(SxLowering *lowering, const SxSyntax *call)
     const SxSyntax *name = call->operands[0];
     const SxDefinition *definition =
         name->kind == SX_SYNTAX_NAME ? sx_scope_find(lowering->scope, name->name, true) : NULL;
-    SxNode index = lower_whole(lowering, call->operands[1]);
-    double k;
+    SxOperand index;
+    double k = lower_whole(lowering, call->operands[1], &index) ? index.number : NAN;
 
     if (!definition || definition->table.count == 0)
         return sx_lower_fail(lowering, name, _("the name of a table must stand here"));
-    if (!sx_graph_is_constant(lowering->graph, index, &k) || k != floor(k) || k < 0 ||
-        k >= (double)definition->table.count)
+    if (k != floor(k) || k < 0 || k >= (double)definition->table.count)
         return sx_lower_fail(lowering, call, _("this asks for a value that the table “%s” lacks"),
                              name->name);
 

@@ -10,6 +10,8 @@
 /* Each definition that draws once has this many streams of noise to itself. */
 #define STREAMS 1048576.0
 
+static const SxOperand zero = {SX_NODE_NONE, 0};
+
 SxLowering *sx_lowering_new(SxGraph *graph, const SxScope *scope, const SxHost *host)
 {
     SxLowering *lowering = g_new(SxLowering, 1);
@@ -23,7 +25,7 @@ SxLowering *sx_lowering_new(SxGraph *graph, const SxScope *scope, const SxHost *
         .expansions = g_new0(SxExpansion, n_definitions),
         .n_expansions = n_definitions,
         .frame.index = SX_NODE_NONE,
-        .draws = {host ? SX_NODE_NONE : sx_graph_constant(graph, 0), STREAMS},
+        .draws = {host ? NULL : &zero, STREAMS},
     };
     return lowering;
 }
@@ -93,7 +95,7 @@ bool sx_lower_check_count(SxLowering *lowering, const SxSyntax *call, size_t cou
     return call->n_operands == count;
 }
 
-SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const SxNode *values,
+SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const SxOperand *values,
                      const SxSyntax *site)
 {
     SxExpansion *expansion = &lowering->expansions[definition->index];
@@ -110,7 +112,7 @@ SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const
     /* As in XPPAUT, a function that is called inside a sum can see its i'. */
     lowering->frame = (SxFrame){definition->arguments, values, values ? frame.index : SX_NODE_NONE};
     if (definition->once)
-        lowering->draws = (SxDraws){values ? values[1] : sx_graph_constant(lowering->graph, 0),
+        lowering->draws = (SxDraws){values ? &values[1] : &zero,
                                     STREAMS * (double)(definition->index + 2), definition->settled};
 
     expansion->active = true;
@@ -148,16 +150,16 @@ SxNode sx_lower_global(SxLowering *lowering, const char *name, const SxSyntax *s
     return sx_lower_fail_unknown(lowering, name, site, false);
 }
 
-static SxNode lower_name(SxLowering *lowering, const SxSyntax *name)
+static SxOperand lower_name(SxLowering *lowering, const SxSyntax *name)
 {
     const SxFrame *frame = &lowering->frame;
 
     if (frame->index != SX_NODE_NONE && sx_name_equal(name->name, "i'"))
-        return frame->index;
+        return (SxOperand){frame->index};
 
     size_t argument = sx_name_find(frame->arguments, name->name);
     return argument != SX_NONE ? frame->values[argument]
-                               : sx_lower_global(lowering, name->name, name);
+                               : (SxOperand){sx_lower_global(lowering, name->name, name)};
 }
 
 static SxNode lower_call(SxLowering *lowering, const SxDefinition *function, const SxSyntax *call)
@@ -165,14 +167,15 @@ static SxNode lower_call(SxLowering *lowering, const SxDefinition *function, con
     if (!sx_lower_check_count(lowering, call, g_strv_length(function->arguments)))
         return placeholder(lowering);
 
-    g_autofree SxNode *values = g_new(SxNode, call->n_operands);
+    g_autofree SxOperand *values = g_new(SxOperand, call->n_operands);
     for (size_t i = 0; i < call->n_operands; i++)
-        values[i] = sx_lower(lowering, call->operands[i]);
-    return function->table.count ? sx_lower_table(lowering, function, values[0], call)
-                                 : sx_lower_body(lowering, function, values, call);
+        values[i] = sx_lower_operand(lowering, call->operands[i]);
+    return function->table.count
+               ? sx_lower_table(lowering, function, sx_lower_node(lowering, values[0]), call)
+               : sx_lower_body(lowering, function, values, call);
 }
 
-static SxOperand lower_operand(SxLowering *lowering, const SxSyntax *syntax)
+SxOperand sx_lower_operand(SxLowering *lowering, const SxSyntax *syntax)
 {
     SxOperand result = {SX_NODE_NONE, syntax->number};
 
@@ -181,7 +184,7 @@ static SxOperand lower_operand(SxLowering *lowering, const SxSyntax *syntax)
 
     lowering->depth++;
     if (syntax->kind == SX_SYNTAX_NAME) {
-        result.node = lower_name(lowering, syntax);
+        result = lower_name(lowering, syntax);
     } else if (syntax->kind == SX_SYNTAX_CALL) {
         const SxDefinition *function = sx_scope_find(lowering->scope, syntax->name, true);
 
@@ -198,13 +201,13 @@ static SxOperand lower_operand(SxLowering *lowering, const SxSyntax *syntax)
     return result;
 }
 
-static bool is_number(const SxLowering *lowering, SxOperand *operand)
+bool sx_lower_is_number(const SxLowering *lowering, SxOperand *operand)
 {
     return operand->node == SX_NODE_NONE ||
            sx_graph_is_constant(lowering->graph, operand->node, &operand->number);
 }
 
-static SxNode node_of(SxLowering *lowering, SxOperand operand)
+SxNode sx_lower_node(SxLowering *lowering, SxOperand operand)
 {
     return operand.node == SX_NODE_NONE ? sx_graph_constant(lowering->graph, operand.number)
                                         : operand.node;
@@ -215,21 +218,23 @@ SxOperand sx_lower_operation(SxLowering *lowering, SxOp op, const SxSyntax *synt
     SxOperand operands[2] = {{SX_NODE_NONE}, {SX_NODE_NONE}};
     unsigned arity = sx_op_arity(op);
 
-    operands[swapped] = lower_operand(lowering, syntax->operands[0]);
+    operands[swapped] = sx_lower_operand(lowering, syntax->operands[0]);
     if (arity == 2)
-        operands[!swapped] = lower_operand(lowering, syntax->operands[1]);
-    if (op != SX_OP_NOISE && is_number(lowering, &operands[0]) && is_number(lowering, &operands[1]))
+        operands[!swapped] = sx_lower_operand(lowering, syntax->operands[1]);
+    if (op != SX_OP_NOISE && sx_lower_is_number(lowering, &operands[0]) &&
+        sx_lower_is_number(lowering, &operands[1]))
         return (SxOperand){SX_NODE_NONE, sx_op_apply(op, operands[0].number, operands[1].number)};
 
-    SxNode a = node_of(lowering, operands[0]);
+    SxNode a = sx_lower_node(lowering, operands[0]);
     if (arity == 1)
         return (SxOperand){sx_graph_unary(lowering->graph, op, a)};
-    return (SxOperand){sx_graph_binary(lowering->graph, op, a, node_of(lowering, operands[1]))};
+    return (SxOperand){
+        sx_graph_binary(lowering->graph, op, a, sx_lower_node(lowering, operands[1]))};
 }
 
 SxNode sx_lower(SxLowering *lowering, const SxSyntax *syntax)
 {
-    return node_of(lowering, lower_operand(lowering, syntax));
+    return sx_lower_node(lowering, sx_lower_operand(lowering, syntax));
 }
 
 static SxNode finish(SxLowering *lowering, SxNode node, GError **error)
@@ -263,9 +268,9 @@ bool sx_lowering_check_unused(SxLowering *lowering, GError **error)
             continue;
 
         size_t count = definition->arguments ? g_strv_length(definition->arguments) + 1 : 0;
-        g_autofree SxNode *ones = g_new(SxNode, count);
+        g_autofree SxOperand *ones = g_new(SxOperand, count);
         for (size_t k = 0; k < count; k++)
-            ones[k] = one;
+            ones[k] = (SxOperand){one};
         lowering->frame.index = one;
         sx_lower_body(lowering, definition, ones, definition->body);
         lowering->frame.index = SX_NODE_NONE;

@@ -30,22 +30,30 @@ struct SxScope {
 /* How far a lowering has got with one definition. */
 typedef struct {
     bool active, used;
-    bool probed;         /* a table has been put into the graph, or found to vary */
-    SxNode node;         /* a used quantity's value */
-    size_t table;        /* a probed table's number in the graph; SX_NONE if it varies */
-    GHashTable *entries; /* of a table's formula: the node of an index → that of its value */
+    bool probed;  /* a table has been put into the graph, or found to vary */
+    SxNode node;  /* a used quantity's value */
+    size_t table; /* a probed table's number in the graph; SX_NONE if it varies */
+    GHashTable *
+        entries; /* of a table's formula: an index, as a number or a node → the node of its value */
 } SxExpansion;
+
+/* A node, or a number that has none yet. Most of the numbers on the way to a network's weights and
+ * indices never need one. */
+typedef struct {
+    SxNode node; /* SX_NODE_NONE for a number */
+    double number;
+} SxOperand;
 
 /* The function or quantity that is being expanded. */
 typedef struct {
     char *const *arguments;
-    const SxNode *values;
+    const SxOperand *values;
     SxNode index; /* i' of the innermost sum, or SX_NODE_NONE */
 } SxFrame;
 
-/* While `key` is a node, random numbers are noise(key, stream++), which no step redraws. */
+/* While there is a `key`, random numbers are noise(key, stream++), which no step redraws. */
 typedef struct {
-    SxNode key;
+    const SxOperand *key;
     double stream;
     bool settled; /* they are constants, the same for every seed */
 } SxDraws;
@@ -70,14 +78,14 @@ const SxDefinition *sx_scope_find(const SxScope *scope, const char *name, bool f
 /* Says that SX_MAX_EXPANSION is passed, and returns false. */
 bool sx_fail_expansion(GError **error, const SxSyntax *site);
 
-/* A node, or a number that has none yet. Most of the numbers on the way to a network's weights and
- * indices never need one. */
-typedef struct {
-    SxNode node; /* SX_NODE_NONE for a number */
-    double number;
-} SxOperand;
-
 SxNode sx_lower(SxLowering *lowering, const SxSyntax *syntax);
+
+/* The same, without making a node of a number; and then making one. */
+SxOperand sx_lower_operand(SxLowering *lowering, const SxSyntax *syntax);
+SxNode sx_lower_node(SxLowering *lowering, SxOperand operand);
+
+/* Whether it is a number or a constant. If so, `number` is set. */
+bool sx_lower_is_number(const SxLowering *lowering, SxOperand *operand);
 
 /* An operation on the first one or two operands of `syntax`. */
 SxOperand sx_lower_operation(SxLowering *lowering, SxOp op, const SxSyntax *syntax, bool swapped);
@@ -86,7 +94,7 @@ SxOperand sx_lower_operation(SxLowering *lowering, SxOp op, const SxSyntax *synt
 SxNode sx_lower_global(SxLowering *lowering, const char *name, const SxSyntax *site);
 
 /* The body of a definition, given the values of its arguments: for a table, t and its index. */
-SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const SxNode *values,
+SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const SxOperand *values,
                      const SxSyntax *site);
 
 /* Counts one term. False once the lowering has failed, for this or any other reason. */
