@@ -18,6 +18,7 @@ solve_sources = files(
   'settings.c',
   'solve.c',
   'stiff.c',
+  'threshold.c',
 )
 
 solve_deps = [model_dep]

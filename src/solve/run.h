@@ -295,6 +295,11 @@ void sx_adaptive_forget(SxAdaptive *self);
 /* The longest step that will not stride over an input. */
 double sx_adaptive_longest_step(const SxRun *run);
 
+/* threshold.c */
+
+/* If an adaptive run's state is exactly on a jump of the rates, moves it to the proper side. */
+void sx_run_leave_threshold(SxRun *run);
+
 /* events.c */
 
 static inline bool sx_event_is_due(const SxEvent *event, double before, double after)

@@ -216,8 +216,11 @@ bool sx_run_begin(SxRun *run, size_t trial, double *state)
     if (run->direction < 0 && !sx_model_is_flow(run->model))
         return sx_run_end(run, SX_RUN_UNDEFINED, SX_NONE);
     run->piece = sx_run_first_piece(run, run->t);
-    return hand_back(run, state,
-                     sx_events_fire_at_start(run) && sx_run_report(run, run->t, run->state));
+
+    bool going = sx_events_fire_at_start(run) && sx_run_report(run, run->t, run->state);
+    if (going && run->last_row > 0)
+        sx_run_leave_threshold(run);
+    return hand_back(run, state, going);
 }
 
 bool sx_run_advance(SxRun *run, size_t from, size_t to, double *state)

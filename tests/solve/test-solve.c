@@ -350,14 +350,20 @@ static void test_order(void)
  * keep itself going if a step threw it back. */
 static void test_start_on_threshold(void)
 {
-    const char *text =
+    static const char *const fields[] = {
         "table w % 51 -25 25 .2*exp(-(t/5)^2)-.05*exp(-(t/20)^2)|f[0..79]=heav(u[j])|"
-        "special z=conv(even,80,25,w,f0)|u[0..79]'=-u[j]-.15+z([j])|init u[35..45]=.8";
-    g_auto(Trace) adaptive = run(text, &methods[SX_METHOD_ADAPTIVE], 1);
-    g_auto(Trace) fine = run(text, &methods[SX_METHOD_EULER], 1);
+        "special z=conv(even,80,25,w,f0)|u[0..79]'=-u[j]-.15+z([j])|init u[35..45]=.8",
+        "table w % 51 -25 25 .27*exp(-(t/5.7)^2)-.08*exp(-(t/20)^2)|f[0..39]=heav(u[j])|"
+        "special z=conv(even,40,25,w,f0)|u[0..39]'=-u[j]-.15+z([j])|init u[15..25]=.8",
+    };
 
-    for (size_t i = 0; i < fine.n; i++)
-        sx_assert_near(adaptive.state[i], fine.state[i], 0.01);
+    for (size_t k = 0; k < G_N_ELEMENTS(fields); k++) {
+        g_auto(Trace) adaptive = run(fields[k], &methods[SX_METHOD_ADAPTIVE], 1);
+        g_auto(Trace) fine = run(fields[k], &methods[SX_METHOD_EULER], 1);
+
+        for (size_t i = 0; i < fine.n; i++)
+            sx_assert_near(adaptive.state[i], fine.state[i], 0.01);
+    }
 }
 
 /* With an explicit method alone, each of these would stall. The values are SciPy's (Radau), and
