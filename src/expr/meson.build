@@ -22,6 +22,7 @@ expr_sources = files(
   'parser.c',
   'powers.c',
   'relax.c',
+  'schedule-bundles.c',
   'schedule-emit.c',
   'schedule-sums.c',
   'schedule.c',
