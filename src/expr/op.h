@@ -48,7 +48,14 @@ static inline double sx_op_sign(double a)
  */
 static inline double sx_op_tanh(double a)
 {
-    return fabs(a) < 0.25 ? tanh(a) : copysign(1 - 2 / (exp(2 * fabs(a)) + 1), a);
+    double y = a * a;
+
+    if (!(fabs(a) < 0.25))
+        return copysign(1 - 2 / (exp(2 * fabs(a)) + 1), a);
+
+    /* Lambert's continued fraction, to seven terms. */
+    return a * (((135135 + 17325 * y) + (378 + y) * (y * y)) /
+                ((135135 + 62370 * y) + (3150 + 28 * y) * (y * y)));
 }
 
 static inline double sx_op_sinh(double a)

@@ -24,7 +24,8 @@ struct SxCruise {
 
     size_t calm, slopes, times, draws; /* where each is in a line */
     bool timed;                        /* the step reads the times */
-    bool resets;                       /* events may take a short cut too */
+    bool resumes;                      /* the feeds stay good after an event or a Markov jump */
+    bool resets;                       /* and then an event may take a short cut too */
 };
 
 static void list_feeds(GArray *feeds, SxInputKind kind, size_t first, size_t count)
@@ -74,8 +75,9 @@ static SxCruise *cruise_new(const SxRun *run, SxMachine *machine)
 
     self->timed =
         sx_tape_reads(tape, SX_INPUT_TIME, 0) || sx_tape_reads(tape, SX_INPUT_STATE, run->n);
-    self->resets = run->steps_give_conditions && !run->past && !run->equations->n_updates &&
-                   !run->equations->discrete && !sx_equations_set_parameters(run->model);
+    self->resumes = !run->past && !sx_equations_set_parameters(run->model);
+    self->resets =
+        run->steps_give_conditions && !run->equations->n_updates && !run->equations->discrete;
     return self;
 }
 
@@ -136,10 +138,9 @@ static void record_past(SxRun *run, const SxCruise *self, size_t count)
     bool curved = self->slopes < self->times;
 
     for (size_t k = 0; k < count; k++, before = line, line += self->width) {
-        SxRange times = {sx_run_row_time(run, run->row + k),
-                         sx_run_row_time(run, run->row + k + 1)};
-
-        sx_past_record(run, times, before, line, curved ? line + self->slopes : NULL);
+        sx_past_record(run, sx_run_row_time(run, run->row + k),
+                       sx_run_row_time(run, run->row + k + 1), before, line,
+                       curved ? line + self->slopes : NULL);
     }
 }
 
@@ -199,9 +200,11 @@ static Leg take_leg(SxRun *run, SxCruise *self, size_t count)
 
         if (taken - !plain > 0 && !accept(run, self, lines, taken - !plain))
             return ENDED;
-        if (plain || !self->resets || !sx_run_pass_reset(run, last))
+        if (!self->resumes)
             return plain || (early && taken > 1) ? GOING_ON : HELD_UP;
-        if (!accept(run, self, last, 1))
+        if (!plain && !(self->resets && sx_run_pass_reset(run, last)))
+            return HELD_UP;
+        if (!plain && !accept(run, self, last, 1))
             return ENDED;
         lines = last + self->width;
         count -= taken;

@@ -173,20 +173,20 @@ static void make_room(SxRun *run, double t)
     }
 }
 
-void sx_past_record(SxRun *run, SxRange times, const double *before, const double *after,
+void sx_past_record(SxRun *run, double start, double end, const double *before, const double *after,
                     const double *slopes)
 {
     SxPast *past = run->past;
-    double h = sx_range_span(times);
+    double h = end - start;
 
     if (!(h > 0))
         return;
     if (past->count == past->capacity)
-        make_room(run, times.low);
+        make_room(run, start);
 
     double *segment = past->segments + past->count++ * past->width, *c = segment + CUBICS;
-    segment[START] = times.low;
-    segment[END] = times.high;
+    segment[START] = start;
+    segment[END] = end;
     segment[PER_TIME] = 1 / h;
     for (size_t k = 0; k < past->n_variables; k++, c += 4) {
         size_t i = past->variables[k];

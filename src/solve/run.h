@@ -328,7 +328,7 @@ void sx_past_free(SxPast *past);
 void sx_past_forget(SxPast *past);
 
 /* Notes a step. `slopes` are the rates at its start and then at its end, or NULL for a line. */
-void sx_past_record(SxRun *run, SxRange times, const double *before, const double *after,
+void sx_past_record(SxRun *run, double start, double end, const double *before, const double *after,
                     const double *slopes);
 
 /* Sets the delayed inputs of the run's machines for an evaluation at `t`. */

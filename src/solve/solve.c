@@ -91,7 +91,7 @@ static void record_step(SxRun *run, bool whole)
         sx_run_rates(run, run->t_next, run->next, run->stages + run->n);
         slopes = run->stages;
     }
-    sx_past_record(run, (SxRange){run->t, run->t_next}, run->state, run->next, slopes);
+    sx_past_record(run, run->t, run->t_next, run->state, run->next, slopes);
 }
 
 static bool take_step(SxRun *run, double goal)

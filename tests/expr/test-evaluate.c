@@ -211,6 +211,7 @@ static void test_elementary_functions(void)
         assert_agree(sx_op_apply(SX_OP_COS, x, 0), cos(x), few_bits);
         assert_agree(sx_op_apply(SX_OP_TAN, x, 0), tan(x), 2 * few_bits);
         assert_agree(sx_op_apply(SX_OP_ATAN, x, 0), atan(x), few_bits);
+        assert_agree(sx_op_apply(SX_OP_TANH, x, 0), tanh(x), 3 * few_bits);
         assert_agree(sx_op_apply(SX_OP_SINH, x, 0), sinh(x), 2 * few_bits);
         assert_agree(sx_op_apply(SX_OP_POW, x, exponent), pow(x, exponent), 3 * few_bits);
     }
