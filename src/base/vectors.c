@@ -76,7 +76,9 @@ G_ALWAYS_INLINE static inline void blend(size_t first, size_t width, size_t coun
         for (size_t k = 0; k < width; k++)
             sums[k] += x[first + k];
     }
-    memcpy(sum + first, sums, width * sizeof(double));
+#pragma GCC unroll 8
+    for (size_t k = 0; k < width; k++)
+        sum[first + k] = sums[k];
 }
 
 SX_CLONED void sx_vector_blend(size_t count, double *sum, const double *x, size_t n_rows,
