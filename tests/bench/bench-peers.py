@@ -25,11 +25,12 @@ NEURON_MODEL = HERE / "models/hodgkin-huxley.ode"
 # These are checked by the average of their first variable, to about five standard errors: noise,
 # chaos or XPPAUT's rougher resets and delays leave nothing else to agree on.
 AVERAGED = {"markov-channel": 0.025, "ornstein-uhlenbeck": 0.08, "lorenz": 0.6,
-            "integrate-and-fire": 0.09, "varying-delay": 0.2}
+            "integrate-and-fire": 0.09, "varying-delay": 0.2, "fast-markov": 0.06}
 
 # XPPAUT prints single precision, and its delays are less accurate than that.
 PRINTED = 1e-4
-TOLERANCES = {**AVERAGED, "delayed-inhibition": 0.01, "theta": 0.01}
+TOLERANCES = {**AVERAGED, "delayed-inhibition": 0.01, "theta": 0.01,
+              "stiff-van-der-pol": 0.05}
 
 # With these methods XPPAUT's `nout` would lengthen the step, so their models have few rows anyway.
 ADAPTIVE = ("meth=qualrk", "meth=83dp", "meth=cvode")
