@@ -41,7 +41,7 @@ def arc_tangent(number: int) -> str:
     x = ONE * (SLOPES + rest) * 2**octave // (SLOPES * 2**OCTAVES)
     for _ in range(4):
         x = x * ONE // (ONE + math.isqrt(ONE * ONE + x * x))
-    terms = (int((-1) ** k * (x ** (2 * k + 1) // ONE ** (2 * k) // (2 * k + 1))) for k in range(20))
+    terms = (int((-1) ** (k // 2) * (x**k // ONE ** (k - 1) // k)) for k in range(1, 40, 2))
     return (16 * sum(terms) / ONE).hex()
 
 
