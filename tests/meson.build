@@ -33,7 +33,7 @@ suites = {
   'expr': ['evaluate', 'schedule'] + (zydis_dep.found() ? ['native'] : []),
   'fuzz': ['document', 'ode'],
   'lessons': ['classics', 'memory', 'networks', 'small', 'spiking'],
-  'model': ['patterns', 'rate-network', 'reader', 'spiking', 'xppaut'],
+  'model': ['patterns', 'projection', 'rate-network', 'reader', 'spiking', 'xppaut'],
   'plot': ['memory-marks', 'network-marks', 'plot', 'spiking-marks', 'stage'],
   'solve': ['band', 'ensemble', 'solve', 'tableau'],
   'study': ['continuation', 'cycle', 'equilibria', 'general', 'large-equilibria', 'portrait', 'sweep'],

@@ -94,6 +94,21 @@ SX_CLONED void sx_vector_blend(size_t count, double *sum, const double *x, size_
         blend(i, 1, count, sum, x, n_rows, weights, rows);
 }
 
+SX_CLONED void sx_vector_weigh(double sum[SX_VECTOR_BLOCK], size_t n_rows, const double *weights,
+                               const double *rows, size_t pitch)
+{
+    double sums[BLOCK] = {0};
+
+    for (size_t j = 0; j < n_rows; j++, rows += pitch) {
+#pragma GCC unroll 32
+        for (size_t k = 0; k < BLOCK; k++)
+            sums[k] += weights[j] * rows[k];
+    }
+#pragma GCC unroll 32
+    for (size_t k = 0; k < BLOCK; k++)
+        sum[k] = sums[k];
+}
+
 SX_CLONED void sx_vector_shift(size_t count, double *sum, const double *x, double offset)
 {
     size_t whole = count / BLOCK * BLOCK;

@@ -46,6 +46,10 @@ void sx_vector_add(size_t count, double *sum, double factor, const double *x);
 void sx_vector_blend(size_t count, double *sum, const double *x, size_t n_rows,
                      const double *weights, const double *rows);
 
+/* One block of such sums, where each row begins `pitch` after the one before. */
+void sx_vector_weigh(double sum[SX_VECTOR_BLOCK], size_t n_rows, const double *weights,
+                     const double *rows, size_t pitch);
+
 /* sum = x + offset, where `sum` may be `x` itself. */
 void sx_vector_shift(size_t count, double *sum, const double *x, double offset);
 

@@ -90,8 +90,7 @@ static SxNode lower_poisson(SxLowering *lowering, const SxSyntax *call)
 
 /* Sums, shifts and delays. */
 
-/* A count or an offset, which is worth much more as a number. False if it varies. */
-static bool lower_whole(SxLowering *lowering, const SxSyntax *syntax, SxOperand *whole)
+bool sx_lower_whole(SxLowering *lowering, const SxSyntax *syntax, SxOperand *whole)
 {
     const SxHost *host = lowering->host;
 
@@ -109,12 +108,12 @@ static bool lower_whole(SxLowering *lowering, const SxSyntax *syntax, SxOperand 
 
 static SxNode lower_sum(SxLowering *lowering, const SxSyntax *call)
 {
-    SxNode outer = lowering->frame.index;
+    SxFrame outer = lowering->frame;
     SxNode total = constant(lowering, 0);
     SxOperand ends[2];
 
     for (size_t i = 0; i < 2; i++)
-        if (!lower_whole(lowering, call->operands[i], &ends[i]))
+        if (!sx_lower_whole(lowering, call->operands[i], &ends[i]))
             return sx_lower_fail(lowering, call->operands[i],
                                  _("a sum whose limits vary is not supported"));
 
@@ -123,12 +122,13 @@ static SxNode lower_sum(SxLowering *lowering, const SxSyntax *call)
         return sx_lower_fail(lowering, call, _("this sum has more than the limit of %d terms"),
                              SX_MAX_NODES);
 
+    lowering->frame.in_sum = true;
     for (size_t k = 0; (double)k < count && !lowering->error; k++) {
-        lowering->frame.index = constant(lowering, first + (double)k);
+        lowering->frame.index = (SxOperand){SX_NODE_NONE, first + (double)k};
         SxNode term = sx_lower(lowering, call->operands[2]);
         total = k == 0 ? term : binary(lowering, SX_OP_ADD, total, term);
     }
-    lowering->frame.index = outer;
+    lowering->frame = outer;
     return total;
 }
 
@@ -205,7 +205,7 @@ static SxNode lower_shift(SxLowering *lowering, const SxSyntax *call)
 
     if (position == 0)
         return constant(lowering, 0);
-    if (!lower_whole(lowering, call->operands[1], &places))
+    if (!sx_lower_whole(lowering, call->operands[1], &places))
         return choose_shifted(lowering, call, position, places.node);
 
     const char *name = shifted_name(lowering->scope, position, places.number);
@@ -222,7 +222,7 @@ static SxNode lower_delay(SxLowering *lowering, const SxSyntax *call)
 
     if (position == 0 || !host)
         return sx_lower_fail(lowering, call, _("a delay can be used only in a model's equations"));
-    if (call->n_operands == 3 && !lower_whole(lowering, call->operands[1], &places))
+    if (call->n_operands == 3 && !sx_lower_whole(lowering, call->operands[1], &places))
         return sx_lower_fail(lowering, call, _("%s with a varying shift is not supported"),
                              call->name);
 
@@ -331,7 +331,7 @@ static SxNode lower_entry(SxLowering *lowering, const SxSyntax *call)
     const SxDefinition *definition =
         name->kind == SX_SYNTAX_NAME ? sx_scope_find(lowering->scope, name->name, true) : NULL;
     SxOperand index;
-    double k = lower_whole(lowering, call->operands[1], &index) ? index.number : NAN;
+    double k = sx_lower_whole(lowering, call->operands[1], &index) ? index.number : NAN;
 
     if (!definition || definition->table.count == 0)
         return sx_lower_fail(lowering, name, _("the name of a table must stand here"));

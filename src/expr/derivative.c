@@ -243,8 +243,11 @@ void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode i
                      SxNode *derivatives)
 {
     SxNode zero = sx_graph_constant(graph, 0), one = sx_graph_constant(graph, 1);
-    g_autoptr(GArray) reached =
-        sx_graph_reach_varying(graph, nodes, count, sx_graph_node(graph, input).inputs);
+    unsigned kind = sx_graph_node(graph, input).inputs;
+
+    sx_graph_unroll_varying(graph, nodes, count, kind, derivatives);
+
+    g_autoptr(GArray) reached = sx_graph_reach_varying(graph, derivatives, count, kind);
     g_autofree SxNode *d = g_new(SxNode, sx_graph_size(graph));
 
     for (SxNode node = 0; node < graph->size; node++)
@@ -255,5 +258,5 @@ void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode i
         d[node] = node == input ? one : derive_if_varying(graph, node, d, zero);
     }
     for (size_t i = 0; i < count; i++)
-        derivatives[i] = d[nodes[i]];
+        derivatives[i] = d[derivatives[i]];
 }

@@ -16,6 +16,9 @@ typedef struct {
 /* The kinds of input that stay the same from one evaluation to the next. */
 #define SX_STEADY_INPUTS (1U << SX_INPUT_PARAMETER | 1U << SX_INPUT_STEP)
 
+/* One more bit of a node's `inputs`: it depends on a projection. */
+#define SX_PROJECTED (1U << SX_N_INPUT_KINDS)
+
 struct SxGraph {
     SxNodeInfo *nodes;
     size_t size, capacity;
@@ -52,6 +55,19 @@ GArray *sx_graph_reach(const SxGraph *graph, const SxNode *nodes, size_t count);
  * most nodes make the weights, and depend on neither the time nor the state. */
 GArray *sx_graph_reach_varying(const SxGraph *graph, const SxNode *nodes, size_t count,
                                unsigned inputs);
+
+/* A list, a projection or what is received from one. */
+SxNode sx_graph_join(SxGraph *graph, SxOp op, SxNode a, SxNode b);
+
+/* As sx_graph_unroll(), but only the projections that depend on one of `inputs`. */
+void sx_graph_unroll_varying(SxGraph *graph, const SxNode *nodes, size_t count, unsigned inputs,
+                             SxNode *results);
+
+/* By node: whether it has a say in a jump of one of those `reached`. */
+bool *sx_graph_mark_exact(const SxGraph *graph, const GArray *reached);
+
+/* Each node as its own image. */
+SxNode *sx_graph_list_nodes(const SxGraph *graph);
 
 /* The same operation as `node` on the images of its operands. */
 SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images);

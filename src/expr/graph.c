@@ -250,6 +250,13 @@ SxNode sx_graph_if(SxGraph *graph, SxNode condition, SxNode then, SxNode otherwi
     return intern(graph, (SxNodeInfo){.op = SX_OP_IF, .operands = {condition, then, otherwise}});
 }
 
+SxNode sx_graph_join(SxGraph *graph, SxOp op, SxNode a, SxNode b)
+{
+    return intern(
+        graph,
+        (SxNodeInfo){.op = op, .inputs = op == SX_OP_LIST ? 0 : SX_PROJECTED, .operands = {a, b}});
+}
+
 size_t sx_graph_add_table(SxGraph *graph, const SxLookup *table)
 {
     size_t size = table->count * sizeof(double);
@@ -310,6 +317,15 @@ GArray *sx_graph_reach_varying(const SxGraph *graph, const SxNode *nodes, size_t
     return reach(graph, nodes, count, inputs);
 }
 
+SxNode *sx_graph_list_nodes(const SxGraph *graph)
+{
+    SxNode *images = g_new(SxNode, graph->size);
+
+    for (SxNode node = 0; node < graph->size; node++)
+        images[node] = node;
+    return images;
+}
+
 SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images)
 {
     SxNodeInfo info = sx_graph_node(graph, node);
@@ -322,6 +338,8 @@ SxNode sx_graph_rebuild(SxGraph *graph, SxNode node, const SxNode *images)
         return node;
     if (info.op == SX_OP_TABLE)
         return sx_graph_lookup(graph, info.index, images[operands[0]]);
+    if (info.op >= SX_OP_LIST)
+        return sx_graph_join(graph, info.op, images[operands[0]], images[operands[1]]);
     switch (sx_op_arity(info.op)) {
     case 1:
         return sx_graph_unary(graph, info.op, images[operands[0]]);

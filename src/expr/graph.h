@@ -50,6 +50,11 @@ typedef enum {
 
     /* if (a != 0) b else c. What the other branch evaluates to does not matter, NaN included. */
     SX_OP_IF,
+
+    /* Two operands, and never in a tape. See projection.h. */
+    SX_OP_LIST,       /* a list or its first item, and one more */
+    SX_OP_RECEIVE,    /* a projection and a unit */
+    SX_OP_PROJECTION, /* plus its kind: the weights and the senders */
 } SxOp;
 /* clang-format on */
 
@@ -98,7 +103,7 @@ typedef struct {
 GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count);
 
 /* A bound on how many those are, in a model of `count` variables, from one pass over the graph. */
-size_t sx_graph_bound_jacobian(const SxGraph *graph, const SxNode *nodes, size_t count);
+size_t sx_graph_bound_jacobian(SxGraph *graph, const SxNode *nodes, size_t count);
 
 /* Finds where `nodes` are not smooth: an array of SxNode, each of which passes through zero at a
  * jump or kink (the argument of heav, the difference of the arguments of max, ...). */

@@ -1,6 +1,7 @@
 /* All the derivatives by the state, in one pass that carries each node's sparse gradient forwards.
  */
 #include "expr/graph-private.h"
+#include "expr/projection.h"
 
 /* The derivative of a node by one variable. A gradient is a GArray of those that are not zero, in
  * the order of the variables, or NULL. */
@@ -101,7 +102,7 @@ static void end_use(const Gradients *all, SxNode node)
         g_clear_pointer(&all->gradients[node], g_array_unref);
 }
 
-GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
+static GArray *list_partials(SxGraph *graph, const SxNode *nodes, size_t count)
 {
     size_t size = sx_graph_size(graph);
     g_autoptr(GArray) reached = sx_graph_reach_varying(graph, nodes, count, 1U << SX_INPUT_STATE);
@@ -137,8 +138,20 @@ GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
     return partials;
 }
 
-size_t sx_graph_bound_jacobian(const SxGraph *graph, const SxNode *nodes, size_t count)
+GArray *sx_graph_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
 {
+    g_autofree SxNode *unrolled = g_new(SxNode, count);
+
+    sx_graph_unroll(graph, nodes, count, unrolled);
+    return list_partials(graph, unrolled, count);
+}
+
+size_t sx_graph_bound_jacobian(SxGraph *graph, const SxNode *nodes, size_t count)
+{
+    g_autofree SxNode *unrolled = g_new(SxNode, count);
+
+    sx_graph_unroll(graph, nodes, count, unrolled);
+
     g_autofree size_t *paths = g_new0(size_t, sx_graph_size(graph));
     size_t total = 0;
 
@@ -150,6 +163,6 @@ size_t sx_graph_bound_jacobian(const SxGraph *graph, const SxNode *nodes, size_t
             paths[node] = MIN(paths[node] + paths[info.operands[k]], count);
     }
     for (size_t row = 0; row < count; row++)
-        total += paths[nodes[row]];
+        total += paths[unrolled[row]];
     return total;
 }

@@ -24,7 +24,6 @@ SxLowering *sx_lowering_new(SxGraph *graph, const SxScope *scope, const SxHost *
         .bindings = sx_name_table_new(NULL),
         .expansions = g_new0(SxExpansion, n_definitions),
         .n_expansions = n_definitions,
-        .frame.index = SX_NODE_NONE,
         .draws = {host ? NULL : &zero, STREAMS},
     };
     return lowering;
@@ -76,7 +75,7 @@ bool sx_lower_spend(SxLowering *lowering, const SxSyntax *site)
         return false;
     if (++lowering->terms > SX_MAX_EXPANSION)
         sx_fail_expansion(&lowering->error, site);
-    else if (lowering->graph->size > SX_MAX_NODES)
+    else if (lowering->graph->size + lowering->implied > SX_MAX_NODES)
         sx_lower_fail(lowering, site,
                       _("functions and sums expand past the limit of %d operations"), SX_MAX_NODES);
     else if (lowering->depth > SX_MAX_DEPTH)
@@ -110,7 +109,7 @@ SxNode sx_lower_body(SxLowering *lowering, const SxDefinition *definition, const
                              definition->name);
 
     /* As in XPPAUT, a function that is called inside a sum can see its i'. */
-    lowering->frame = (SxFrame){definition->arguments, values, values ? frame.index : SX_NODE_NONE};
+    lowering->frame = (SxFrame){definition->arguments, values, frame.index, values && frame.in_sum};
     if (definition->once)
         lowering->draws = (SxDraws){values ? &values[1] : &zero,
                                     STREAMS * (double)(definition->index + 2), definition->settled};
@@ -154,8 +153,8 @@ static SxOperand lower_name(SxLowering *lowering, const SxSyntax *name)
 {
     const SxFrame *frame = &lowering->frame;
 
-    if (frame->index != SX_NODE_NONE && sx_name_equal(name->name, "i'"))
-        return (SxOperand){frame->index};
+    if (frame->in_sum && sx_name_equal(name->name, "i'"))
+        return frame->index;
 
     size_t argument = sx_name_find(frame->arguments, name->name);
     return argument != SX_NONE ? frame->values[argument]
@@ -170,6 +169,8 @@ static SxNode lower_call(SxLowering *lowering, const SxDefinition *function, con
     g_autofree SxOperand *values = g_new(SxOperand, call->n_operands);
     for (size_t i = 0; i < call->n_operands; i++)
         values[i] = sx_lower_operand(lowering, call->operands[i]);
+    if (function->projection)
+        return sx_lower_projected(lowering, function, values[0], call);
     return function->table.count
                ? sx_lower_table(lowering, function, sx_lower_node(lowering, values[0]), call)
                : sx_lower_body(lowering, function, values, call);
@@ -271,9 +272,9 @@ bool sx_lowering_check_unused(SxLowering *lowering, GError **error)
         g_autofree SxOperand *ones = g_new(SxOperand, count);
         for (size_t k = 0; k < count; k++)
             ones[k] = (SxOperand){one};
-        lowering->frame.index = one;
+        lowering->frame = (SxFrame){.index = {one}, .in_sum = true};
         sx_lower_body(lowering, definition, ones, definition->body);
-        lowering->frame.index = SX_NODE_NONE;
+        lowering->frame = (SxFrame){0};
     }
     return finish(lowering, one, error) != SX_NODE_NONE;
 }

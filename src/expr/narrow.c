@@ -8,6 +8,7 @@
 #include "expr/narrow.h"
 
 #include "expr/graph-private.h"
+#include "expr/projection.h"
 
 #include <float.h>
 
@@ -153,14 +154,16 @@ SxNarrower *sx_narrower_new(SxGraph *graph, const SxNode *rates, size_t n, const
                             double t, uint64_t seed)
 {
     SxNarrower *narrower = g_new0(SxNarrower, 1);
+    g_autofree SxNode *unrolled = g_new(SxNode, n);
 
+    sx_graph_unroll(graph, rates, n, unrolled);
     narrower->graph = graph;
     narrower->seed = seed;
     narrower->zeros = g_array_new(false, false, sizeof(SxNode));
     narrower->steps = g_array_new(false, false, sizeof(Step));
     for (size_t i = 0; i < n; i++) {
-        SxNode gathered = gather(graph, rates[i], sx_graph_input(graph, SX_INPUT_STATE, i));
-        g_array_append_vals(narrower->zeros, &rates[i], 1);
+        SxNode gathered = gather(graph, unrolled[i], sx_graph_input(graph, SX_INPUT_STATE, i));
+        g_array_append_vals(narrower->zeros, &unrolled[i], 1);
         if (gathered != SX_NODE_NONE)
             g_array_append_val(narrower->zeros, gathered);
     }

@@ -25,12 +25,12 @@ static bool is_delicate(SxOp op)
            op == SX_OP_SQRT || op == SX_OP_ASIN || op == SX_OP_ACOS;
 }
 
-static bool *mark_exact(const SxGraph *graph, const GArray *order)
+bool *sx_graph_mark_exact(const SxGraph *graph, const GArray *reached)
 {
     bool *exact = g_new0(bool, sx_graph_size(graph));
 
-    for (unsigned i = order->len; i-- > 0;) {
-        SxNode node = g_array_index(order, SxNode, i);
+    for (unsigned i = reached->len; i-- > 0;) {
+        SxNode node = g_array_index(reached, SxNode, i);
         SxNodeInfo info = sx_graph_node(graph, node);
 
         for (unsigned k = 0; k < sx_op_arity(info.op); k++)
@@ -65,21 +65,11 @@ static bool try_source(Exponential *target, const Exponential *source)
     return true;
 }
 
-/* Each node as its own image. */
-static SxNode *list_nodes(const SxGraph *graph)
-{
-    SxNode *images = g_new(SxNode, graph->size);
-
-    for (SxNode node = 0; node < graph->size; node++)
-        images[node] = node;
-    return images;
-}
-
 /* Rewrites each exponential that can be made from another. */
 static SxNode *share_exponentials(SxGraph *graph, const GArray *order, const bool *exact)
 {
     g_autoptr(GArray) found = g_array_new(false, false, sizeof(Exponential));
-    SxNode *shared = list_nodes(graph);
+    SxNode *shared = sx_graph_list_nodes(graph);
 
     for (unsigned i = 0; i < order->len; i++) {
         SxNode node = g_array_index(order, SxNode, i);
@@ -148,8 +138,8 @@ static SxNode gather_factors(SxGraph *graph, SxNode node)
 static void rewrite(SxGraph *graph, SxNode *nodes, size_t count, bool sharing)
 {
     g_autoptr(GArray) order = sx_graph_reach_varying(graph, nodes, count, ~SX_STEADY_INPUTS);
-    g_autofree bool *exact = mark_exact(graph, order);
-    g_autofree SxNode *images = list_nodes(graph);
+    g_autofree bool *exact = sx_graph_mark_exact(graph, order);
+    g_autofree SxNode *images = sx_graph_list_nodes(graph);
     g_autofree SxNode *shared = sharing ? share_exponentials(graph, order, exact) : NULL;
 
     for (unsigned i = 0; i < order->len; i++) {

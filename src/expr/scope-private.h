@@ -9,9 +9,10 @@
 typedef struct {
     size_t index; /* in the scope's definitions */
     char *name;
-    GStrv arguments; /* NULL for a quantity */
-    SxSyntax *body;  /* NULL for a table of numbers */
-    SxLookup table;  /* count is 0 unless it is a table */
+    GStrv arguments;              /* NULL for a quantity */
+    SxSyntax *body;               /* NULL for a table of numbers */
+    SxLookup table;               /* count is 0 unless it is a table */
+    SxProjectionText *projection; /* or NULL */
     bool once, settled;
 } SxDefinition;
 
@@ -30,11 +31,14 @@ struct SxScope {
 /* How far a lowering has got with one definition. */
 typedef struct {
     bool active, used;
-    bool probed;  /* a table has been put into the graph, or found to vary */
+    bool probed;  /* a table or a projection has been put into the graph, or found unfit */
     SxNode node;  /* a used quantity's value */
     size_t table; /* a probed table's number in the graph; SX_NONE if it varies */
     GHashTable *
         entries; /* of a table's formula: an index, as a number or a node → the node of its value */
+
+    SxNode projection;
+    size_t n_units, n_terms; /* of that, if there is one; and of each unit's sum */
 } SxExpansion;
 
 /* A node, or a number that has none yet. Most of the numbers on the way to a network's weights and
@@ -48,7 +52,8 @@ typedef struct {
 typedef struct {
     char *const *arguments;
     const SxOperand *values;
-    SxNode index; /* i' of the innermost sum, or SX_NODE_NONE */
+    SxOperand index; /* i' of the innermost sum */
+    bool in_sum;
 } SxFrame;
 
 /* While there is a `key`, random numbers are noise(key, stream++), which no step redraws. */
@@ -69,7 +74,8 @@ struct SxLowering {
     SxFrame frame;
     SxDraws draws;
     size_t depth, terms;
-    GError *error; /* once it is set, every result is a placeholder */
+    size_t implied; /* the nodes that the graph's projections stand for */
+    GError *error;  /* once it is set, every result is a placeholder */
 };
 
 /* NULL if there is no such definition, or no scope. */
@@ -105,6 +111,13 @@ SxNode sx_lower_fail(SxLowering *lowering, const SxSyntax *site, const char *for
     G_GNUC_PRINTF(3, 4);
 
 bool sx_lower_check_count(SxLowering *lowering, const SxSyntax *call, size_t count);
+
+/* A count or an offset, which is worth much more as a number. False if it varies. */
+bool sx_lower_whole(SxLowering *lowering, const SxSyntax *syntax, SxOperand *whole);
+
+/* A call of a function that has a `projection`. */
+SxNode sx_lower_projected(SxLowering *lowering, const SxDefinition *function, SxOperand unit,
+                          const SxSyntax *site);
 
 /* A call of anything but a function of the scope. */
 SxOperand sx_lower_builtin(SxLowering *lowering, const SxSyntax *call);

@@ -45,7 +45,7 @@ static double count_call(Counter *counter, const SxDefinition *function)
 {
     void *key = (void *)function;
 
-    if (!function || !function->body)
+    if (!function || !function->body || function->projection)
         return 0;
     /* Entering it as empty first ends any recursion, which the lowering reports. */
     if (!g_hash_table_contains(counter->functions, key)) {

@@ -31,6 +31,9 @@ static void free_definition(void *data)
     g_strfreev(definition->arguments);
     sx_syntax_free(definition->body);
     g_free((double *)definition->table.values);
+    for (size_t i = 0; definition->projection && i < SX_N_PARTS; i++)
+        sx_syntax_free(definition->projection->parts[i]);
+    g_free(definition->projection);
     g_free(definition);
 }
 
@@ -97,6 +100,13 @@ const SxDefinition *sx_scope_find(const SxScope *scope, const char *name, bool f
 {
     return scope ? g_hash_table_lookup(function ? scope->functions : scope->quantities, name)
                  : NULL;
+}
+
+void sx_scope_project(SxScope *scope, const char *function, const SxProjectionText *text)
+{
+    SxDefinition *definition = g_hash_table_lookup(scope->functions, function);
+
+    definition->projection = g_memdup2(text, sizeof *text);
 }
 
 void sx_scope_settle(SxScope *scope, const char *table)

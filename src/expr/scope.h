@@ -7,6 +7,7 @@
 #pragma once
 
 #include "expr/formula.h"
+#include "expr/projection.h"
 #include "expr/syntax.h"
 
 #define SX_MAX_EXPANSION 10000000 /* the terms that one lowering expands */
@@ -26,6 +27,24 @@ void sx_scope_define_once(SxScope *scope, const char *name, SxSyntax *body);
 /* A function interpolated in a table. Its values are copied from `table`; or, if there is a
  * `body`, they are that expression in t, drawn once. It needs two or more. */
 void sx_scope_define_table(SxScope *scope, const char *name, const SxLookup *table, SxSyntax *body);
+
+enum {
+    SX_PART_UNITS, /* how many there are of these three */
+    SX_PART_WEIGHTS,
+    SX_PART_SENDERS,
+    SX_PART_WEIGHT, /* and number i' of each list */
+    SX_PART_SENDER,
+    SX_N_PARTS,
+};
+
+typedef struct {
+    SxProjectionKind kind;
+    SxSyntax *parts[SX_N_PARTS];
+} SxProjectionText;
+
+/* Says that a function of one argument gives a unit's sum in a projection, which is then used where
+ * it is quicker. Consumes the parts. */
+void sx_scope_project(SxScope *scope, const char *function, const SxProjectionText *text);
 
 /* Makes the random numbers of a table constants, which no seed changes. */
 void sx_scope_settle(SxScope *scope, const char *table);

@@ -6,6 +6,7 @@
  */
 #include "expr/graph-private.h"
 #include "expr/native.h"
+#include "expr/projection.h"
 
 enum {
     PATIENCE = 2048 /* evaluations, which take about as long as making native code */
@@ -216,7 +217,7 @@ static SxInstruction *emit(Compiler *compiler, bool steady)
     return g_renew(SxInstruction, program, length);
 }
 
-SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count)
+static SxTape *compile(const SxGraph *graph, const SxNode *outputs, size_t count)
 {
     g_autoptr(GArray) order = sx_graph_reach(graph, outputs, count);
     g_autoptr(GArray) vacant = g_array_new(false, false, sizeof(uint32_t));
@@ -247,6 +248,17 @@ SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count)
     tape->tables = sx_graph_share_tables(graph);
     tape->schedule = (SxSchedule){tape->body, tape->outputs, tape->n_registers};
     return tape;
+}
+
+SxTape *sx_tape_new(const SxGraph *graph, const SxNode *outputs, size_t count)
+{
+    if (!sx_graph_is_projected(graph, outputs, count))
+        return compile(graph, outputs, count);
+
+    g_autoptr(SxGraph) copy = sx_graph_copy(graph);
+    g_autofree SxNode *unrolled = g_new(SxNode, count);
+    sx_graph_unroll(copy, outputs, count, unrolled);
+    return compile(copy, unrolled, count);
 }
 
 SxTape *sx_tape_ref(const SxTape *tape)

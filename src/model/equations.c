@@ -116,7 +116,7 @@ static void aux(SxSystem *system, double t, const double *state, double *values)
 static void rates(SxSystem *system, double t, const double *state, const double *draws,
                   double *values)
 {
-    evaluate(system, SX_PROGRAM_RATES, t, state, values);
+    sx_machines_rates(machines_at(system, state), t, state, values);
 }
 
 static void rates_many(SxSystem *system, double t, size_t count, const double *const *state,

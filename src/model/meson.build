@@ -7,6 +7,7 @@ model_sources = files(
   'switches.c',
   'system.c',
   'tableau.c',
+  'wiring.c',
   'binary/network.c',
   'ode/arrays.c',
   'ode/build.c',

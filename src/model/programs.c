@@ -19,6 +19,8 @@ struct SxPrograms {
     size_t count;
     GArray *positions; /* of size_t: where each output of the Jacobian's tape belongs */
     bool drifts;       /* known once the jumps in time are compiled */
+    SxWiring *wiring;  /* made with the program of its weights */
+    bool wired;
 };
 
 static SxPrograms *programs_of(const SxModel *model)
@@ -33,6 +35,8 @@ SxPrograms *sx_programs_new(const SxModel *model)
     programs->count = sx_program_assignments(model, model->n_events) + 1;
     programs->all = g_new0(Program, programs->count);
     programs->positions = g_array_new(false, false, sizeof(size_t));
+    programs->wired =
+        sx_graph_is_projected(model->equations->graph, model->equations->rates, model->n_variables);
     return programs;
 }
 
@@ -43,6 +47,7 @@ void sx_programs_free(SxPrograms *programs)
     for (size_t i = 0; i < programs->count; i++)
         sx_tape_unref(programs->all[i].tape);
     g_free(programs->all);
+    sx_wiring_free(programs->wiring);
     g_array_unref(programs->positions);
     g_free(programs);
 }
@@ -94,7 +99,19 @@ static SxTape *compile_everything(const SxModel *model)
         g_array_append_val(nodes, equations->delays[i].lag);
         g_array_append_val(nodes, equations->delays[i].history);
     }
-    return sx_tape_new(equations->graph, (SxNode *)nodes->data, nodes->len);
+    if (!programs_of(model)->wired)
+        return sx_tape_new(equations->graph, (SxNode *)nodes->data, nodes->len);
+
+    /* Whatever affects a sender is taken to matter, which spares unrolling the sums. */
+    g_autoptr(SxGraph) graph = sx_graph_copy(equations->graph);
+    g_autoptr(GArray) parts = sx_graph_detach(graph, (SxNode *)nodes->data, nodes->len,
+                                              model->n_variables, (SxNode *)nodes->data);
+    for (unsigned k = 0; k < parts->len; k++) {
+        SxProjection projection = g_array_index(parts, SxDetached, k).projection;
+
+        g_array_append_vals(nodes, projection.senders, projection.n_senders);
+    }
+    return sx_tape_new(graph, (SxNode *)nodes->data, nodes->len);
 }
 
 static bool is_zero(const SxGraph *graph, SxNode node)
@@ -191,6 +208,11 @@ static SxTape *compile_derived(const SxModel *model, size_t program)
         sx_graph_relax(graph, equations->rates, n, nodes);
 
     const SxNode *rates = equations->discrete ? equations->rates : nodes;
+    if (program == SX_PROGRAM_WEIGHTS) {
+        programs_of(model)->wiring = sx_wiring_new(graph, rates, n, equations->discrete);
+        return sx_tape_ref(programs_of(model)->wiring->weights);
+    }
+
     SxTape *tape = program == SX_PROGRAM_RATES ? sx_tape_new(graph, rates, n)
                                                : sx_stages_compile(model, graph, rates, program);
 
@@ -212,6 +234,12 @@ static bool feels_time(const SxModel *model)
         felt |=
             sx_graph_depends_on(equations->graph, equations->events[i].condition, SX_INPUT_TIME);
     return felt;
+}
+
+static const SxWiring *wiring_of(const SxModel *model)
+{
+    sx_program_tape(model, SX_PROGRAM_WEIGHTS);
+    return programs_of(model)->wiring;
 }
 
 static SxTape *compile(const SxModel *model, size_t program)
@@ -238,6 +266,10 @@ static SxTape *compile(const SxModel *model, size_t program)
     case SX_PROGRAM_TIME_JUMPS:
     case SX_PROGRAM_LANDMARKS:
         return feels_time(model) ? compile_derived(model, program) : NULL;
+    case SX_PROGRAM_SENDERS:
+        return sx_tape_ref(wiring_of(model)->senders);
+    case SX_PROGRAM_RECEIVERS:
+        return sx_tape_ref(wiring_of(model)->receivers);
     default:
         return compile_derived(model, program);
     }
@@ -254,17 +286,23 @@ const SxTape *sx_program_tape(const SxModel *model, size_t program)
     return entry->tape;
 }
 
+bool sx_program_is_wired(const SxModel *model)
+{
+    return programs_of(model)->wired;
+}
+
 bool sx_program_is_large(const SxModel *model)
 {
-    return sx_tape_size(sx_program_tape(model, SX_PROGRAM_RATES)) > LARGE;
+    return sx_program_is_wired(model) ||
+           sx_tape_size(sx_program_tape(model, SX_PROGRAM_RATES)) > LARGE;
 }
 
 bool sx_program_is_sparse(const SxModel *model)
 {
+    g_autoptr(SxGraph) graph = sx_graph_copy(model->equations->graph);
     size_t n = model->n_variables;
 
-    return sx_graph_bound_jacobian(model->equations->graph, model->equations->rates, n) <=
-           SPARSE * n;
+    return sx_graph_bound_jacobian(graph, model->equations->rates, n) <= SPARSE * n;
 }
 
 const GArray *sx_program_jacobian_positions(const SxModel *model)
@@ -286,6 +324,7 @@ void sx_machines_init(SxMachines *machines, const SxSystem *system)
         .inputs[SX_INPUT_PARAMETER] = system->parameters,
         .now = 1,
         .slots = g_new0(struct SxMachineSlot, programs_of(system->model)->count),
+        .wired = sx_program_is_wired(system->model),
     };
 }
 
@@ -295,6 +334,7 @@ void sx_machines_clear(SxMachines *machines)
         sx_machine_free(machines->slots[i].machine);
     g_clear_pointer(&machines->slots, g_free);
     g_clear_pointer(&machines->entries, g_free);
+    g_clear_pointer(&machines->relay, sx_relay_free);
 }
 
 SxMachine *sx_machines_load(SxMachines *machines, size_t program)
@@ -312,6 +352,20 @@ SxMachine *sx_machines_load(SxMachines *machines, size_t program)
             sx_machine_set_inputs(slot->machine, kind, machines->inputs[kind]);
     slot->loaded = machines->now;
     return slot->machine;
+}
+
+void sx_machines_wired_rates(SxMachines *machines, double t, const double *state, double *rates)
+{
+    if (!machines->relay || machines->changed[SX_INPUT_PARAMETER] > machines->weighed) {
+        sx_relay_free(machines->relay);
+        machines->relay = sx_relay_new(wiring_of(machines->system->model),
+                                       sx_machines_get(machines, SX_PROGRAM_WEIGHTS));
+        machines->weighed = machines->now;
+    }
+
+    const double *received =
+        sx_relay_pass(machines->relay, sx_machines_get(machines, SX_PROGRAM_SENDERS), t, state);
+    sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_RECEIVERS), t, received, rates);
 }
 
 const double *sx_machines_jacobian_entries(SxMachines *machines, double t, const double *state)

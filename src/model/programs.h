@@ -5,6 +5,7 @@
 
 #include "model/equations.h"
 #include "model/tableau.h"
+#include "model/wiring.h"
 
 extern const SxModelKind sx_equations_kind;
 
@@ -20,6 +21,11 @@ typedef enum {
     SX_PROGRAM_TIME_JUMPS,  /* for sx_jumps_next(); absent if there are none */
     SX_PROGRAM_LANDMARKS,   /* likewise: those, and the flanks of smooth pulses */
     SX_PROGRAM_STATE_JUMPS, /* changes when the state crosses a jump; absent if there are none */
+
+    /* The tapes of the wiring, for rates that have projections. */
+    SX_PROGRAM_WEIGHTS,
+    SX_PROGRAM_SENDERS,
+    SX_PROGRAM_RECEIVERS,
 
     /* A whole step, which reads the step inputs and the further state inputs below. After the next
      * state it gives the conditions there. The fixed steps of a model with updates then give its
@@ -121,6 +127,9 @@ void sx_programs_free(SxPrograms *programs);
 /* NULL if the program is absent. It lives as long as the model. */
 const SxTape *sx_program_tape(const SxModel *model, size_t program);
 
+/* Whether the rates have projections, which their own program must unroll. */
+bool sx_program_is_wired(const SxModel *model);
+
 /* Whether the rates are so long that a program for a whole step would cost more than it saves. */
 bool sx_program_is_large(const SxModel *model);
 
@@ -152,6 +161,9 @@ typedef struct {
         uint64_t loaded;
     } * slots;
     double *entries; /* of the Jacobian */
+    bool wired;
+    SxRelay *relay;
+    uint64_t weighed; /* when that was made */
 } SxMachines;
 
 void sx_machines_init(SxMachines *machines, const SxSystem *system);
@@ -171,6 +183,17 @@ static inline SxMachine *sx_machines_get(SxMachines *machines, size_t program)
     struct SxMachineSlot slot = machines->slots[program];
 
     return slot.loaded == machines->now ? slot.machine : sx_machines_load(machines, program);
+}
+
+void sx_machines_wired_rates(SxMachines *machines, double t, const double *state, double *rates);
+
+static inline void sx_machines_rates(SxMachines *machines, double t, const double *state,
+                                     double *rates)
+{
+    if (machines->wired)
+        sx_machines_wired_rates(machines, t, state, rates);
+    else
+        sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_RATES), t, state, rates);
 }
 
 /* The outputs of the Jacobian's program, which last until the next call; and the whole matrix. */

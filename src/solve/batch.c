@@ -32,8 +32,9 @@ bool sx_batch_is_possible(const SxEnsemble *ensemble)
     const SxEquations *equations = model->equations;
 
     return equations && !equations->n_delays && !equations->n_updates && model->n_state > 0 &&
-           !sx_equations_set_parameters(model) && ensemble->settings.method != SX_METHOD_STIFF &&
-           !ensemble->settings.every_step && ensemble->count >= FEWEST_MEMBERS;
+           !sx_program_is_wired(model) && !sx_equations_set_parameters(model) &&
+           ensemble->settings.method != SX_METHOD_STIFF && !ensemble->settings.every_step &&
+           ensemble->count >= FEWEST_MEMBERS;
 }
 
 SxLanes *sx_batch_new_lanes(SxLaneBatch *batch, SxProgram program)

@@ -205,8 +205,7 @@ void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
     }
     if (run->past)
         sx_past_recall(run, t, state);
-    sx_machine_evaluate(sx_machines_get(&run->machines, SX_PROGRAM_RATES), shown_time(run, t),
-                        state, rates);
+    sx_machines_rates(&run->machines, shown_time(run, t), state, rates);
 }
 
 void sx_run_jacobian(SxRun *run, double t, const double *state, double *jacobian)

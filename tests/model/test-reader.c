@@ -184,6 +184,8 @@ static void test_limits(void)
     assert_refused("x'=sum(1,1e15)of(x)", "limit");
     assert_refused("x'=sum(1,1e6)of(sum(1,1e6)of(x*i'))", "1:4: functions and sums expand past");
     assert_refused("par n=4999\nx[0..4999]'=sum(0,n)of(sin(shift(x0,i')-x[j]))", "limit");
+    assert_refused("table w % 4001 0 1 t\nspecial k=fftcon(periodic,4000,w,x0)\nx[0..3999]'=k([j])",
+                   "limit");
     assert_refused("x'=1\ntable w % 1e12 0 1 t", "limit");
     assert_refused("x'=a0\na[0..9999]=a[j+1]\na10000=1", "limit");
     assert_refused("f0(x)=x\nf[1..60](x)=f[j-1](x)+f[j-1](x+1)\nx'=f60(x)", "limit");

@@ -212,6 +212,15 @@ static void test_constructs(void)
          "u[0..2]'=k([j])\ninit u[0..2]=[j]"),
         "table w % 7 0 6 1+t^2\nspecial k=fftcon(periodic,6,w,u0)\nu[0..5]'=k([j])/9\ninit u1=1",
         "table w % 7 0 6 1+t^2\nspecial k=fftcon(0,3,w,u0)\nu[0..2]'=k([j])/9\ninit u1=1",
+        /* These are large enough to be summed in bulk. */
+        ("table w % 41 -20 20 (2+t)/99\nspecial a=conv(0,64,20,w,u0)\nspecial "
+         "b=conv(even,64,20,w,u0)\nspecial c=conv(periodic,64,20,w,u0)\n"
+         "u[0..63]'=a([j])-2*b([j])+c([j])/2\ninit u[0..63]=[j]"),
+        ("table w % 129 0 128 sin(t*t)/9\ntable v % 65 0 64 cos(t*t)/9\nspecial "
+         "a=fftcon(0,64,w,u0)\nspecial b=fftcon(periodic,64,v,u0)\nu[0..63]'=a([j])-b([j])\n"
+         "init u[0..63]=[j]"),
+        ("table w % 2400 0 2399 sin(t)/9\nspecial k=mmult(40,60,w,u0)\nu[0..59]'=k([j])\n"
+         "init u[0..59]=[j]"),
         "par k=2,k-1=5,k+1=7\nx'=k-1*k+k+1+2e -1+(not(3)<2)",
         "table w % 9 -1 1 exp(t)\nx'=w(16*t-2)",
         "table w % 4 0 1 a*t^2\npar a=3\nx'=w(8*t-1)",

@@ -1,9 +1,34 @@
 /* XPPAUT's `special` networks. Each is rewritten as a function of the unit's number, whose body is
  * a sum over the units that reach it. The form with an "f" in front passes the sending and the
- * receiving unit through a function. */
+ * receiving unit through a function. Most plain forms are described as a projection too. */
 #include "model/ode/program.h"
 
 #define UNIT "_j"
+
+typedef struct {
+    SxProjectionKind kind;
+    const char *parts[SX_N_PARTS];
+} Projection;
+
+/* The senders of a convolution begin with those beyond its first edge. */
+static const Projection mirrored = {
+    SX_PROJECTION_KERNEL,
+    {"$1", "2*$2+1", "$1+2*$2", "entry($3,i')",
+     "if(abs(i'-$2)<2*$1)then(shift($4,abs($1-1-abs($1-1-abs(i'-$2)))))else(0)"}};
+static const Projection periodic = {
+    SX_PROJECTION_KERNEL, {"$1", "2*$2+1", "$1", "entry($3,i')", "shift($4,mod(i'-$2,$1))"}};
+static const Projection padded = {
+    SX_PROJECTION_KERNEL,
+    {"$1", "2*$2+1", "$1+$2", "entry($3,i')", "if(i'<$2)then(0)else(shift($4,max(0,i'-$2)))"}};
+static const Projection matrix = {SX_PROJECTION_MATRIX,
+                                  {"$1", "$0*$1", "$0", "entry($2,i')", "shift($3,i')"}};
+static const Projection whole_ring = {
+    SX_PROJECTION_SPECTRAL,
+    {"$1", "$1", "$1", "entry($2,mod($1-1-i'+flr($1/2),2*flr($1/2)+1))", "shift($3,mod(i'+1,$1))"}};
+static const Projection whole_line = {
+    SX_PROJECTION_SPECTRAL,
+    {"$1", "2*$1-1", "2*$1", "entry($2,2*$1-1-i')",
+     "if((i'<($1-1))|(i'>(2*$1-2)))then(0)else(shift($3,min(max(0,i'-$1+1),$1-1)))"}};
 
 /* In the templates, $0, $1, ... are the arguments, J is the unit, and @ is what a sender gives. */
 typedef struct {
@@ -11,20 +36,21 @@ typedef struct {
     const char *edge;      /* the first letter of a convolution's first argument */
     const char *arguments; /* n for a count, w for a name; the last is the first sender */
     const char *sum, *sender;
+    const Projection *projection; /* or NULL */
 } Form;
 
 static const Form forms[] = {
     {"conv", "e", "-nnww", "sum(-$2,$2)of(if(abs(J+i')<2*$1)then(entry($3,i'+$2)*@)else(0))",
-     "shift($4,abs($1-1-abs($1-1-abs(J+i'))))"},
-    {"conv", "p", "-nnww", "sum(-$2,$2)of(entry($3,i'+$2)*@)", "shift($4,mod(J+i',$1))"},
+     "shift($4,abs($1-1-abs($1-1-abs(J+i'))))", &mirrored},
+    {"conv", "p", "-nnww", "sum(-$2,$2)of(entry($3,i'+$2)*@)", "shift($4,mod(J+i',$1))", &periodic},
     {"conv", "0z", "-nnww", "sum(max(-$2,-J),min($2,$1-1-J))of(entry($3,i'+$2)*@)",
-     "shift($4,J+i')"},
+     "shift($4,J+i')", &padded},
     {"spar", NULL, "nnwww", "sum(0,$1-1)of(entry($2,J*$1+i')*@)",
      "if(entry($3,J*$1+i')<0)then(0)else(shift($4,entry($3,J*$1+i')))"},
-    {"mmul", NULL, "nnww", "sum(0,$0-1)of(entry($2,J*$0+i')*@)", "shift($3,i')"},
+    {"mmul", NULL, "nnww", "sum(0,$0-1)of(entry($2,J*$0+i')*@)", "shift($3,i')", &matrix},
     {"fftc", "p", "-nww", "sum(0,$1-1)of(entry($2,mod(i'+flr($1/2),2*flr($1/2)+1))*@)",
-     "shift($3,mod(J-i',$1))"},
-    {"fftc", "0z", "-nww", "sum(0,$1-1)of(entry($2,J-i'+$1)*@)", "shift($3,i')"},
+     "shift($3,mod(J-i',$1))", &whole_ring},
+    {"fftc", "0z", "-nww", "sum(0,$1-1)of(entry($2,J-i'+$1)*@)", "shift($3,i')", &whole_line},
     {"delm", NULL, "nnwww", "sum(0,$0-1)of(entry($2,J*$0+i')*@)",
      "del_shft($4,i',entry($3,J*$0+i'))"},
     {"dels", NULL, "nnwwww", "sum(0,$1-1)of(entry($2,J*$1+i')*@)",
@@ -100,17 +126,41 @@ static void move_to(SxSyntax *syntax, SxPlace place)
         move_to(syntax->operands[i], place);
 }
 
-/* Defines a function of the unit, or a quantity, whose mistakes are reported at `site`. */
+/* Its mistakes are reported at `site`. */
+static SxSyntax *parse_at(const char *text, const SxSyntax *site, GError **error)
+{
+    SxSyntax *syntax = sx_syntax_parse(text, error);
+
+    if (syntax)
+        move_to(syntax, sx_syntax_place(site));
+    return syntax;
+}
+
+/* Defines a function of the unit, or a quantity. */
 static bool define(SxScope *scope, const char *name, bool of_unit, const char *text,
                    const SxSyntax *site, GError **error)
 {
-    SxSyntax *body = sx_syntax_parse(text, error);
+    SxSyntax *body = parse_at(text, site, error);
 
-    if (body) {
-        move_to(body, sx_syntax_place(site));
+    if (body)
         sx_scope_define(scope, name, of_unit ? (char *[]){(char *)UNIT, NULL} : NULL, body);
-    }
     return body != NULL;
+}
+
+static bool project(SxScope *scope, const char *name, const SxSyntax *call,
+                    const Projection *projection, GError **error)
+{
+    SxProjectionText text = {projection->kind};
+    bool parsed = true;
+
+    for (size_t i = 0; i < SX_N_PARTS && parsed; i++) {
+        g_autoptr(GString) part = g_string_new(NULL);
+
+        fill_in(part, projection->parts[i], call, NULL);
+        parsed = (text.parts[i] = parse_at(part->str, call, error)) != NULL;
+    }
+    sx_scope_project(scope, name, &text);
+    return parsed;
 }
 
 static bool define_network(SxScope *scope, const char *name, const SxSyntax *call, const Form *form,
@@ -132,7 +182,8 @@ static bool define_network(SxScope *scope, const char *name, const SxSyntax *cal
     /* Who sends to whom must be known now, or each connection would choose among all the cells. */
     if (strstr(form->sender, "entry($3"))
         sx_scope_settle(scope, call->operands[3]->name);
-    return define(scope, name, true, body->str, call, error);
+    return define(scope, name, true, body->str, call, error) &&
+           (filtered || !form->projection || project(scope, name, call, form->projection, error));
 }
 
 /* Defines the quantity _NAME.PART<k>. In its text, @ stands for "_NAME.". */
