@@ -39,7 +39,6 @@ struct SxEquations {
     size_t n_delays;
     SxAssignment *updates; /* made likewise once every step: the jumps of Markov variables */
     size_t n_updates;
-    SxNode calm; /* if there are updates: not 0 only when none of them would change anything */
     size_t n_normals, n_uniforms;
 
     SxValue *spec, *drives; /* what it was read from, with its files embedded */

@@ -28,8 +28,9 @@ typedef enum {
     SX_PROGRAM_RECEIVERS,
 
     /* A whole step, which reads the step inputs and the further state inputs below. After the next
-     * state it gives the conditions there. The fixed steps of a model with updates then give its
-     * `calm`, and RK4 with delays its first and its last slopes. Delays are SX_OP_RECALL. */
+     * state it gives the conditions there. The first two also make a model's updates, and then give
+     * 0 if those change a condition. RK4 with delays gives its first and its last slopes. Delays
+     * are SX_OP_RECALL. */
     SX_PROGRAM_EULER, /* for a map, one iteration */
     SX_PROGRAM_RK4,
     SX_PROGRAM_CHECKED, /* fifth order, for lanes, with the further outputs below */

@@ -151,19 +151,47 @@ static void take_step(const Stages *stages)
         advance(stages, sx_tableau_result(tableau), state);
 }
 
-/* The conditions of the events at the next state, and perhaps whether it is calm. */
-static void output_conditions(const Stages *stages, bool with_calm)
+static SxNode *next_state(const Stages *stages)
 {
-    const SxModel *model = stages->model;
+    return (SxNode *)stages->outputs->data;
+}
 
-    for (size_t i = 0; i < model->n_events; i++)
-        output(stages, model->equations->events[i].condition);
-    if (with_calm)
-        output(stages, model->equations->calm);
+static void evaluate_at_end(const Stages *stages, SxNode *nodes, size_t count)
+{
+    evaluate_at(stages, nodes, count,
+                (Point){next_state(stages), further_input(stages, SX_GIVEN_END), 1}, nodes);
+}
 
-    SxNode *next = (SxNode *)stages->outputs->data, *conditions = next + stages->n;
-    evaluate_at(stages, conditions, model->n_events + with_calm,
-                (Point){next, further_input(stages, SX_GIVEN_END), 1}, conditions);
+static void find_conditions(const Stages *stages, SxNode *conditions)
+{
+    for (size_t i = 0; i < stages->model->n_events; i++)
+        conditions[i] = stages->model->equations->events[i].condition;
+    evaluate_at_end(stages, conditions, stages->model->n_events);
+}
+
+/* Makes the Markov jumps in the next state, and gives whether they leave the conditions alone. */
+static void make_updates(const Stages *stages)
+{
+    const SxEquations *equations = stages->model->equations;
+    size_t n_events = stages->model->n_events;
+    g_autofree SxNode *values = g_new(SxNode, MAX(equations->n_updates, n_events));
+    SxGraph *graph = stages->graph;
+    SxNode calm = sx_graph_constant(graph, 1);
+
+    for (size_t i = 0; i < equations->n_updates; i++)
+        values[i] = equations->updates[i].value;
+    evaluate_at_end(stages, values, equations->n_updates);
+    for (size_t i = 0; i < equations->n_updates; i++)
+        next_state(stages)[equations->updates[i].index] = values[i];
+
+    find_conditions(stages, values);
+    for (size_t i = 0; i < n_events; i++) {
+        SxNode before = next_state(stages)[stages->n + i];
+
+        if (values[i] != before)
+            calm = multiply(graph, calm, sx_graph_binary(graph, SX_OP_EQUAL, values[i], before));
+    }
+    output(stages, calm);
 }
 
 /* The larger of `so_far` and |change|·scale. */
@@ -285,7 +313,7 @@ static void attempt_step(const Stages *stages, const SxNode *rates)
     g_array_append_vals(stages->outputs, stages->slopes, tableau->n_stages * n);
 }
 
-static void whole_step(const Stages *stages, const SxNode *rates, bool checked)
+static void whole_step(const Stages *stages, const SxNode *rates, SxProgram method)
 {
     const SxEquations *equations = stages->model->equations;
 
@@ -294,8 +322,11 @@ static void whole_step(const Stages *stages, const SxNode *rates, bool checked)
                                ? rates[i]
                                : sx_graph_take_factor(stages->graph, rates[i], &stages->factors[i]);
     take_step(stages);
-    output_conditions(stages, !checked && equations->n_updates);
-    if (checked) {
+    g_array_set_size(stages->outputs, stages->n + stages->model->n_events);
+    find_conditions(stages, next_state(stages) + stages->n);
+    if (equations->n_updates && method <= SX_PROGRAM_RK4)
+        make_updates(stages);
+    if (method == SX_PROGRAM_CHECKED) {
         output_checks(stages);
     } else if (stages->tableau == &sx_classical_tableau && equations->n_delays) {
         output_rates(stages, 0);
@@ -344,6 +375,6 @@ SxTape *sx_stages_compile(const SxModel *model, SxGraph *graph, const SxNode *ra
     if (method >= SX_PROGRAM_GENTLE)
         attempt_step(&stages, rates);
     else
-        whole_step(&stages, rates, method == SX_PROGRAM_CHECKED);
+        whole_step(&stages, rates, method);
     return sx_tape_new(graph, (const SxNode *)outputs->data, outputs->len);
 }

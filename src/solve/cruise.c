@@ -22,10 +22,10 @@ struct SxCruise {
     size_t ahead; /* how many steps to prepare: few while they are often cut short */
     size_t heard; /* the next row to report */
 
-    size_t calm, slopes, times, draws; /* where each is in a line */
-    bool timed;                        /* the step reads the times */
-    bool resumes;                      /* the feeds stay good after an event or a Markov jump */
-    bool resets;                       /* and then an event may take a short cut too */
+    size_t slopes, times, draws; /* where each is in a line */
+    bool timed;                  /* the step reads the times */
+    bool resumes;                /* the feeds stay good after an event */
+    bool resets;                 /* and then an event may take a short cut too */
 };
 
 static void list_feeds(GArray *feeds, SxInputKind kind, size_t first, size_t count)
@@ -68,8 +68,7 @@ static SxCruise *cruise_new(const SxRun *run, SxMachine *machine)
     self->lines = g_new0(double, self->capacity * self->width);
     self->ahead = FEWEST_AHEAD;
 
-    self->calm = run->n + run->model->n_events;
-    self->slopes = self->calm + (run->equations->n_updates > 0);
+    self->slopes = run->n + run->model->n_events + (run->equations->n_updates > 0);
     self->draws = self->width - run->n_uniforms - run->n_normals;
     self->times = self->draws - 2;
 
@@ -125,6 +124,8 @@ static bool is_plain(const SxRun *run, const double *line, const double *armed)
 {
     const double *conditions = line + run->n;
 
+    if (run->equations->n_updates && conditions[run->model->n_events] == 0)
+        return false;
     for (size_t i = 0; i < run->model->n_events; i++)
         if (!isfinite(conditions[i]) ||
             sx_event_is_due(&run->equations->events[i], armed[i], conditions[i]))
@@ -155,12 +156,11 @@ static inline void arrive(SxRun *run, size_t row, const double *line, bool with_
         sx_run_hold_noise(run, row - 1);
 }
 
-/* Accepts some lines. Only the last can have Markov jumps. False if the run ended. */
+/* Accepts some lines. False if the run ended. */
 G_ALWAYS_INLINE static inline bool accept(SxRun *run, SxCruise *self, const double *lines,
                                           size_t count)
 {
     const double *last = lines + (count - 1) * self->width;
-    bool jumps = run->equations->n_updates && last[self->calm] == 0;
     bool with_aux = run->observer->wants_aux;
     size_t first = run->row + 1, end = run->row + count;
 
@@ -171,11 +171,9 @@ G_ALWAYS_INLINE static inline bool accept(SxRun *run, SxCruise *self, const doub
         if (!sx_run_report(run, run->t, run->state))
             return false;
     }
-    arrive(run, end, last, with_aux || jumps);
+    arrive(run, end, last, with_aux);
     for (size_t i = 0; i < run->model->n_events; i++)
         run->conditions[i] = last[run->n + i];
-    if (jumps && !sx_events_update(run))
-        return false;
     if (self->heard > end)
         return true;
     self->heard = sx_run_next_heard(run, end + 1);

@@ -31,7 +31,9 @@ static void at(SxRun *run, double fraction, double *state)
     double h = fraction * run->length;
 
     if (run->by_tape && !run->past) {
-        SxProgram program = sx_fixed_program(run, h == run->step_inputs[SX_STEP_LENGTH]);
+        /* The driver makes the updates itself, after any events. */
+        SxProgram program = sx_fixed_program(run, h == run->step_inputs[SX_STEP_LENGTH] &&
+                                                      !run->equations->n_updates);
 
         run->state[run->n + SX_GIVEN_END] =
             sx_run_model_time(run, fraction == 1 ? run->t_next : run->t + h);

@@ -126,9 +126,7 @@ bool sx_ode_lower_markov(SxOdeBuilder *builder, const SxOdeDeclaration *markov)
     }
 
     SxEquations *equations = builder->equations;
-    SxNode calm = sx_graph_binary(graph, SX_OP_LESS_EQUAL, fastest, mark);
-    equations->calm =
-        equations->n_updates ? sx_graph_binary(graph, SX_OP_AND, equations->calm, calm) : calm;
+    next = sx_graph_if(graph, sx_graph_binary(graph, SX_OP_LESS_EQUAL, fastest, mark), state, next);
     equations->rates[markov->index] = equations->discrete ? state : sx_graph_constant(graph, 0);
     equations->updates[equations->n_updates++] =
         (SxAssignment){SX_INPUT_STATE, markov->index, next};
