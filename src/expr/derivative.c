@@ -3,6 +3,7 @@
  * A derivative that is identically zero is left out of products, so that an infinite slope in one
  * variable does not turn the derivatives in the others into NaN. */
 #include "expr/graph-private.h"
+#include "expr/projection.h"
 
 /* The step of the one derivative that is not exact, relative to the argument. */
 #define LGAMMA_STEP 1e-5
@@ -243,11 +244,11 @@ void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode i
                      SxNode *derivatives)
 {
     SxNode zero = sx_graph_constant(graph, 0), one = sx_graph_constant(graph, 1);
-    unsigned kind = sx_graph_node(graph, input).inputs;
 
-    sx_graph_unroll_varying(graph, nodes, count, kind, derivatives);
+    sx_graph_unroll(graph, nodes, count, derivatives);
 
-    g_autoptr(GArray) reached = sx_graph_reach_varying(graph, derivatives, count, kind);
+    g_autoptr(GArray) reached =
+        sx_graph_reach_varying(graph, derivatives, count, sx_graph_node(graph, input).inputs);
     g_autofree SxNode *d = g_new(SxNode, sx_graph_size(graph));
 
     for (SxNode node = 0; node < graph->size; node++)

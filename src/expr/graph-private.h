@@ -59,10 +59,6 @@ GArray *sx_graph_reach_varying(const SxGraph *graph, const SxNode *nodes, size_t
 /* A list, a projection or what is received from one. */
 SxNode sx_graph_join(SxGraph *graph, SxOp op, SxNode a, SxNode b);
 
-/* As sx_graph_unroll(), but only the projections that depend on one of `inputs`. */
-void sx_graph_unroll_varying(SxGraph *graph, const SxNode *nodes, size_t count, unsigned inputs,
-                             SxNode *results);
-
 /* By node: whether it has a say in a jump of one of those `reached`. */
 bool *sx_graph_mark_exact(const SxGraph *graph, const GArray *reached);
 

@@ -89,7 +89,7 @@ bool sx_graph_is_constant(const SxGraph *graph, SxNode node, double *value);
 bool sx_graph_depends_on(const SxGraph *graph, SxNode node, SxInputKind kind);
 
 /* The exact derivatives of `count` nodes with respect to the input node `input`. A step has
- * derivative 0, and a kink that of the branch taken. */
+ * derivative 0, and a kink that of the branch taken. `derivatives` may be `nodes`. */
 void sx_graph_derive(SxGraph *graph, const SxNode *nodes, size_t count, SxNode input,
                      SxNode *derivatives);
 

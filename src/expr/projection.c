@@ -113,8 +113,7 @@ static SxNode write_sum(SxGraph *graph, const SxProjection *projection, size_t u
     return sum;
 }
 
-void sx_graph_unroll_varying(SxGraph *graph, const SxNode *nodes, size_t count, unsigned inputs,
-                             SxNode *results)
+void sx_graph_unroll(SxGraph *graph, const SxNode *nodes, size_t count, SxNode *results)
 {
     if (!sx_graph_is_projected(graph, nodes, count)) {
         for (size_t i = 0; i < count; i++)
@@ -130,7 +129,7 @@ void sx_graph_unroll_varying(SxGraph *graph, const SxNode *nodes, size_t count, 
         SxNode node = g_array_index(reached, SxNode, i);
         SxNodeInfo info = sx_graph_node(graph, node);
 
-        if (info.op == SX_OP_RECEIVE && info.inputs & inputs)
+        if (info.op == SX_OP_RECEIVE)
             images[node] =
                 write_sum(graph, &roster_find(roster, graph, images[info.operands[0]])->projection,
                           unit_of(graph, info));
@@ -140,11 +139,6 @@ void sx_graph_unroll_varying(SxGraph *graph, const SxNode *nodes, size_t count, 
     for (size_t i = 0; i < count; i++)
         results[i] = images[nodes[i]];
     g_array_unref(roster_end(roster));
-}
-
-void sx_graph_unroll(SxGraph *graph, const SxNode *nodes, size_t count, SxNode *results)
-{
-    sx_graph_unroll_varying(graph, nodes, count, SX_PROJECTED, results);
 }
 
 /* Keeps of `reached` only what `nodes` need without going through a projection. */

@@ -2,7 +2,7 @@
  *
  * What is here leaves out the noise, and takes a delayed variable at its present value. A run
  * supplies both, through machines of its own. */
-#include "model/programs.h"
+#include "model/machines.h"
 
 typedef struct {
     SxSystem system;
@@ -98,7 +98,7 @@ static SxMachines *machines_at(SxSystem *system, const double *state)
 static void evaluate(SxSystem *system, size_t program, double t, const double *state,
                      double *outputs)
 {
-    sx_machine_evaluate(sx_machines_get(machines_at(system, state), program), t, state, outputs);
+    sx_machines_evaluate(machines_at(system, state), program, t, state, outputs);
 }
 
 static bool start(SxSystem *system, const SxValue *item, size_t trial, double *state,
@@ -116,7 +116,7 @@ static void aux(SxSystem *system, double t, const double *state, double *values)
 static void rates(SxSystem *system, double t, const double *state, const double *draws,
                   double *values)
 {
-    sx_machines_rates(machines_at(system, state), t, state, values);
+    evaluate(system, SX_PROGRAM_RATES, t, state, values);
 }
 
 static void rates_many(SxSystem *system, double t, size_t count, const double *const *state,

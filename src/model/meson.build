@@ -1,5 +1,6 @@
 model_sources = files(
   'equations.c',
+  'machines.c',
   'model.c',
   'programs.c',
   'stages.c',

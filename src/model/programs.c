@@ -19,8 +19,11 @@ struct SxPrograms {
     size_t count;
     GArray *positions; /* of size_t: where each output of the Jacobian's tape belongs */
     bool drifts;       /* known once the jumps in time are compiled */
-    SxWiring *wiring;  /* made with the program of its weights */
-    bool wired;
+    struct {
+        bool wanted;
+        gsize compiled;
+        SxWiring *_Atomic wiring;
+    } wirings[SX_N_WIRED_PROGRAMS];
 };
 
 static SxPrograms *programs_of(const SxModel *model)
@@ -30,13 +33,16 @@ static SxPrograms *programs_of(const SxModel *model)
 
 SxPrograms *sx_programs_new(const SxModel *model)
 {
+    const SxEquations *equations = model->equations;
     SxPrograms *programs = g_new0(SxPrograms, 1);
 
-    programs->count = sx_program_assignments(model, model->n_events) + 1;
+    programs->count = sx_program_count(model);
     programs->all = g_new0(Program, programs->count);
     programs->positions = g_array_new(false, false, sizeof(size_t));
-    programs->wired =
-        sx_graph_is_projected(model->equations->graph, model->equations->rates, model->n_variables);
+    programs->wirings[SX_PROGRAM_RATES].wanted =
+        sx_graph_is_projected(equations->graph, equations->rates, model->n_variables);
+    programs->wirings[SX_PROGRAM_AUX].wanted =
+        sx_graph_is_projected(equations->graph, equations->aux, model->n_aux);
     return programs;
 }
 
@@ -47,7 +53,8 @@ void sx_programs_free(SxPrograms *programs)
     for (size_t i = 0; i < programs->count; i++)
         sx_tape_unref(programs->all[i].tape);
     g_free(programs->all);
-    sx_wiring_free(programs->wiring);
+    for (size_t i = 0; i < SX_N_WIRED_PROGRAMS; i++)
+        sx_wiring_free(programs->wirings[i].wiring);
     g_array_unref(programs->positions);
     g_free(programs);
 }
@@ -80,7 +87,21 @@ static SxTape *compile_assignments(const SxModel *model, size_t which)
     return sx_tape_new(model->equations->graph, values, event.n_assignments);
 }
 
-static SxTape *compile_everything(const SxModel *model)
+/* For asking whether an input matters to `nodes`, without unrolling their sums: whatever affects a
+ * sender is taken to. */
+static void cut_projections(const SxModel *model, SxGraph *graph, GArray *nodes)
+{
+    g_autoptr(GArray) parts = sx_graph_detach(graph, (SxNode *)nodes->data, nodes->len,
+                                              model->n_variables, (SxNode *)nodes->data);
+
+    for (unsigned k = 0; k < parts->len; k++) {
+        SxProjection projection = g_array_index(parts, SxDetached, k).projection;
+
+        g_array_append_vals(nodes, projection.senders, projection.n_senders);
+    }
+}
+
+static SxTape *compile_everything(const SxModel *model, SxGraph *graph)
 {
     const SxEquations *equations = model->equations;
     g_autoptr(GArray) nodes = g_array_new(false, false, sizeof(SxNode));
@@ -99,18 +120,7 @@ static SxTape *compile_everything(const SxModel *model)
         g_array_append_val(nodes, equations->delays[i].lag);
         g_array_append_val(nodes, equations->delays[i].history);
     }
-    if (!programs_of(model)->wired)
-        return sx_tape_new(equations->graph, (SxNode *)nodes->data, nodes->len);
-
-    /* Whatever affects a sender is taken to matter, which spares unrolling the sums. */
-    g_autoptr(SxGraph) graph = sx_graph_copy(equations->graph);
-    g_autoptr(GArray) parts = sx_graph_detach(graph, (SxNode *)nodes->data, nodes->len,
-                                              model->n_variables, (SxNode *)nodes->data);
-    for (unsigned k = 0; k < parts->len; k++) {
-        SxProjection projection = g_array_index(parts, SxDetached, k).projection;
-
-        g_array_append_vals(nodes, projection.senders, projection.n_senders);
-    }
+    cut_projections(model, graph, nodes);
     return sx_tape_new(graph, (SxNode *)nodes->data, nodes->len);
 }
 
@@ -139,15 +149,28 @@ static SxTape *compile_jacobian(const SxModel *model, SxGraph *graph)
     return sx_tape_new(graph, entries, partials->len);
 }
 
+static bool find_drift(const SxModel *model, SxGraph *graph)
+{
+    g_autoptr(GArray) nodes = g_array_new(false, false, sizeof(SxNode));
+    bool drifts = false;
+
+    g_array_append_vals(nodes, model->equations->rates, model->n_variables);
+    cut_projections(model, graph, nodes);
+
+    SxNode *slopes = (SxNode *)nodes->data;
+    sx_graph_derive(graph, slopes, nodes->len, sx_graph_input(graph, SX_INPUT_TIME, 0), slopes);
+    for (unsigned i = 0; i < nodes->len; i++)
+        drifts |= !is_zero(graph, slopes[i]);
+    return drifts;
+}
+
 static SxTape *compile_time_jumps(const SxModel *model, SxGraph *graph)
 {
     const SxNode *rates = model->equations->rates;
     size_t n = model->n_variables;
-    g_autofree SxNode *conditions = list_conditions(model), *slopes = g_new(SxNode, n);
+    g_autofree SxNode *conditions = list_conditions(model);
 
-    sx_graph_derive(graph, rates, n, sx_graph_input(graph, SX_INPUT_TIME, 0), slopes);
-    for (size_t i = 0; i < n; i++)
-        programs_of(model)->drifts |= !is_zero(graph, slopes[i]);
+    programs_of(model)->drifts = find_drift(model, graph);
     if (model->equations->discrete)
         return NULL;
     return sx_jumps_tape_new(graph, rates, n, conditions, model->n_events);
@@ -181,6 +204,15 @@ static SxTape *compile_state_jumps(const SxModel *model, SxGraph *graph)
     return is_zero(graph, sum) ? NULL : sx_tape_new(graph, &sum, 1);
 }
 
+/* A map may be chaotic or count in whole numbers, so it is computed exactly as written. */
+static const SxNode *hasten_rates(const SxModel *model, SxGraph *graph, SxNode *room)
+{
+    if (model->equations->discrete)
+        return model->equations->rates;
+    sx_graph_relax(graph, model->equations->rates, model->n_variables, room);
+    return room;
+}
+
 /* The programs that need new nodes, and so a graph of their own. */
 static SxTape *compile_derived(const SxModel *model, size_t program)
 {
@@ -189,6 +221,8 @@ static SxTape *compile_derived(const SxModel *model, size_t program)
     g_autoptr(SxGraph) graph = sx_graph_copy(equations->graph);
     g_autofree SxNode *nodes = g_new(SxNode, n);
 
+    if (program == SX_PROGRAM_EVERYTHING)
+        return compile_everything(model, graph);
     if (program == SX_PROGRAM_JACOBIAN)
         return compile_jacobian(model, graph);
     if (program == SX_PROGRAM_TIME_JUMPS)
@@ -203,16 +237,7 @@ static SxTape *compile_derived(const SxModel *model, size_t program)
         sx_graph_derive(graph, equations->rates, n, parameter, nodes);
         return sx_tape_new(graph, nodes, n);
     }
-    /* A map may be chaotic or count in whole numbers, so it is computed exactly as written. */
-    if (!equations->discrete)
-        sx_graph_relax(graph, equations->rates, n, nodes);
-
-    const SxNode *rates = equations->discrete ? equations->rates : nodes;
-    if (program == SX_PROGRAM_WEIGHTS) {
-        programs_of(model)->wiring = sx_wiring_new(graph, rates, n, equations->discrete);
-        return sx_tape_ref(programs_of(model)->wiring->weights);
-    }
-
+    const SxNode *rates = hasten_rates(model, graph, nodes);
     SxTape *tape = program == SX_PROGRAM_RATES ? sx_tape_new(graph, rates, n)
                                                : sx_stages_compile(model, graph, rates, program);
 
@@ -236,12 +261,6 @@ static bool feels_time(const SxModel *model)
     return felt;
 }
 
-static const SxWiring *wiring_of(const SxModel *model)
-{
-    sx_program_tape(model, SX_PROGRAM_WEIGHTS);
-    return programs_of(model)->wiring;
-}
-
 static SxTape *compile(const SxModel *model, size_t program)
 {
     const SxEquations *equations = model->equations;
@@ -258,18 +277,12 @@ static SxTape *compile(const SxModel *model, size_t program)
     case SX_PROGRAM_CONDITIONS:
         conditions = list_conditions(model);
         return sx_tape_new(equations->graph, conditions, model->n_events);
-    case SX_PROGRAM_EVERYTHING:
-        return compile_everything(model);
     case SX_PROGRAM_LAGS:
     case SX_PROGRAM_HISTORIES:
         return compile_delays(equations, program == SX_PROGRAM_LAGS);
     case SX_PROGRAM_TIME_JUMPS:
     case SX_PROGRAM_LANDMARKS:
         return feels_time(model) ? compile_derived(model, program) : NULL;
-    case SX_PROGRAM_SENDERS:
-        return sx_tape_ref(wiring_of(model)->senders);
-    case SX_PROGRAM_RECEIVERS:
-        return sx_tape_ref(wiring_of(model)->receivers);
     default:
         return compile_derived(model, program);
     }
@@ -286,14 +299,37 @@ const SxTape *sx_program_tape(const SxModel *model, size_t program)
     return entry->tape;
 }
 
-bool sx_program_is_wired(const SxModel *model)
+bool sx_program_is_wired(const SxModel *model, SxProgram program)
 {
-    return programs_of(model)->wired;
+    return programs_of(model)->wirings[program].wanted;
+}
+
+static SxWiring *wire(const SxModel *model, SxProgram program)
+{
+    const SxEquations *equations = model->equations;
+    size_t n = model->n_variables;
+    g_autoptr(SxGraph) graph = sx_graph_copy(equations->graph);
+    g_autofree SxNode *nodes = g_new(SxNode, n);
+
+    if (program == SX_PROGRAM_AUX)
+        return sx_wiring_new(graph, equations->aux, model->n_aux, n, true);
+    return sx_wiring_new(graph, hasten_rates(model, graph, nodes), n, n, equations->discrete);
+}
+
+const SxWiring *sx_program_wiring(const SxModel *model, SxProgram program)
+{
+    SxPrograms *programs = programs_of(model);
+
+    if (g_once_init_enter(&programs->wirings[program].compiled)) {
+        programs->wirings[program].wiring = wire(model, program);
+        g_once_init_leave(&programs->wirings[program].compiled, true);
+    }
+    return programs->wirings[program].wiring;
 }
 
 bool sx_program_is_large(const SxModel *model)
 {
-    return sx_program_is_wired(model) ||
+    return sx_program_is_wired(model, SX_PROGRAM_RATES) ||
            sx_tape_size(sx_program_tape(model, SX_PROGRAM_RATES)) > LARGE;
 }
 
@@ -315,77 +351,4 @@ bool sx_program_drifts(const SxModel *model)
 {
     sx_program_tape(model, SX_PROGRAM_TIME_JUMPS);
     return programs_of(model)->drifts;
-}
-
-void sx_machines_init(SxMachines *machines, const SxSystem *system)
-{
-    *machines = (SxMachines){
-        .system = system,
-        .inputs[SX_INPUT_PARAMETER] = system->parameters,
-        .now = 1,
-        .slots = g_new0(struct SxMachineSlot, programs_of(system->model)->count),
-        .wired = sx_program_is_wired(system->model),
-    };
-}
-
-void sx_machines_clear(SxMachines *machines)
-{
-    for (size_t i = 0; machines->slots && i < programs_of(machines->system->model)->count; i++)
-        sx_machine_free(machines->slots[i].machine);
-    g_clear_pointer(&machines->slots, g_free);
-    g_clear_pointer(&machines->entries, g_free);
-    g_clear_pointer(&machines->relay, sx_relay_free);
-}
-
-SxMachine *sx_machines_load(SxMachines *machines, size_t program)
-{
-    struct SxMachineSlot *slot = &machines->slots[program];
-    const SxTape *tape = slot->loaded ? NULL : sx_program_tape(machines->system->model, program);
-
-    if (tape) {
-        slot->machine = sx_machine_new(tape);
-        sx_machine_set_seed(slot->machine, machines->system->seed);
-        sx_machine_set_memory(slot->machine, machines->memory);
-    }
-    for (SxInputKind kind = 0; slot->machine && kind < SX_N_INPUT_KINDS; kind++)
-        if (machines->inputs[kind] && (tape || machines->changed[kind] > slot->loaded))
-            sx_machine_set_inputs(slot->machine, kind, machines->inputs[kind]);
-    slot->loaded = machines->now;
-    return slot->machine;
-}
-
-void sx_machines_wired_rates(SxMachines *machines, double t, const double *state, double *rates)
-{
-    if (!machines->relay || machines->changed[SX_INPUT_PARAMETER] > machines->weighed) {
-        sx_relay_free(machines->relay);
-        machines->relay = sx_relay_new(wiring_of(machines->system->model),
-                                       sx_machines_get(machines, SX_PROGRAM_WEIGHTS));
-        machines->weighed = machines->now;
-    }
-
-    const double *received =
-        sx_relay_pass(machines->relay, sx_machines_get(machines, SX_PROGRAM_SENDERS), t, state);
-    sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_RECEIVERS), t, received, rates);
-}
-
-const double *sx_machines_jacobian_entries(SxMachines *machines, double t, const double *state)
-{
-    SxMachine *machine = sx_machines_get(machines, SX_PROGRAM_JACOBIAN);
-
-    if (!machines->entries)
-        machines->entries = g_new(double, programs_of(machines->system->model)->positions->len + 1);
-    sx_machine_evaluate(machine, t, state, machines->entries);
-    return machines->entries;
-}
-
-void sx_machines_jacobian(SxMachines *machines, double t, const double *state, double *jacobian)
-{
-    const SxModel *model = machines->system->model;
-    const double *entries = sx_machines_jacobian_entries(machines, t, state);
-    const GArray *positions = programs_of(model)->positions;
-
-    for (size_t i = 0; i < model->n_variables * model->n_variables; i++)
-        jacobian[i] = 0;
-    for (unsigned i = 0; i < positions->len; i++)
-        jacobian[g_array_index(positions, size_t, i)] = entries[i];
 }

@@ -1,4 +1,4 @@
-/* The tapes of a model made of equations, and machines for them.
+/* The tapes of a model made of equations.
  *
  * Each tape is compiled when some thread first asks for it, and then shared by all. */
 #pragma once
@@ -22,11 +22,6 @@ typedef enum {
     SX_PROGRAM_LANDMARKS,   /* likewise: those, and the flanks of smooth pulses */
     SX_PROGRAM_STATE_JUMPS, /* changes when the state crosses a jump; absent if there are none */
 
-    /* The tapes of the wiring, for rates that have projections. */
-    SX_PROGRAM_WEIGHTS,
-    SX_PROGRAM_SENDERS,
-    SX_PROGRAM_RECEIVERS,
-
     /* A whole step, which reads the step inputs and the further state inputs below. After the next
      * state it gives the conditions there. The first two also make a model's updates, and then give
      * 0 if those change a condition. RK4 with delays gives its first and its last slopes. Delays
@@ -47,6 +42,9 @@ typedef enum {
 
     SX_N_FIXED_PROGRAMS, /* the rest are numbered by the functions below */
 } SxProgram;
+
+/* The programs that can have a wiring, which takes the sums of a large network in bulk. */
+#define SX_N_WIRED_PROGRAMS (SX_PROGRAM_AUX + 1)
 
 /* The inputs of kind SX_INPUT_STEP. */
 enum {
@@ -114,6 +112,11 @@ static inline size_t sx_program_assignments(const SxModel *model, size_t event)
     return sx_program_sensitivity(model->n_parameters) + event;
 }
 
+static inline size_t sx_program_count(const SxModel *model)
+{
+    return sx_program_assignments(model, model->n_events) + 1;
+}
+
 typedef struct SxPrograms SxPrograms;
 
 /* An SxModel of this kind. */
@@ -128,8 +131,10 @@ void sx_programs_free(SxPrograms *programs);
 /* NULL if the program is absent. It lives as long as the model. */
 const SxTape *sx_program_tape(const SxModel *model, size_t program);
 
-/* Whether the rates have projections, which their own program must unroll. */
-bool sx_program_is_wired(const SxModel *model);
+/* Whether one of those programs has projections, which its tape must unroll; and if so, what is
+ * quicker at one point. That lives as long as the model too. */
+bool sx_program_is_wired(const SxModel *model, SxProgram program);
+const SxWiring *sx_program_wiring(const SxModel *model, SxProgram program);
 
 /* Whether the rates are so long that a program for a whole step would cost more than it saves. */
 bool sx_program_is_large(const SxModel *model);
@@ -148,55 +153,3 @@ bool sx_equations_set_parameters(const SxModel *model); /* by some event */
 /* Whether the noise has no effect at the system's parameters, as when σ is 0. False for any other
  * kind of model. */
 bool sx_equations_are_quiet(SxSystem *system);
-
-/* One thread's machines for a model, and the inputs that they share. */
-typedef struct {
-    const SxSystem *system; /* its model and its seed */
-    /* By kind; NULL for the state, the time and whatever keeps a new machine's values. */
-    const double *inputs[SX_N_INPUT_KINDS];
-    SxRecaller memory;
-    uint64_t now, changed[SX_N_INPUT_KINDS]; /* a count of changes, and each kind's latest */
-
-    struct SxMachineSlot {
-        SxMachine *machine;
-        uint64_t loaded;
-    } * slots;
-    double *entries; /* of the Jacobian */
-    bool wired;
-    SxRelay *relay;
-    uint64_t weighed; /* when that was made */
-} SxMachines;
-
-void sx_machines_init(SxMachines *machines, const SxSystem *system);
-void sx_machines_clear(SxMachines *machines);
-
-/* Says that the values behind `inputs[kind]` have changed. */
-static inline void sx_machines_touch(SxMachines *machines, SxInputKind kind)
-{
-    machines->changed[kind] = ++machines->now;
-}
-
-SxMachine *sx_machines_load(SxMachines *machines, size_t program);
-
-/* The machine for a program, with the current inputs; NULL if the program is absent. */
-static inline SxMachine *sx_machines_get(SxMachines *machines, size_t program)
-{
-    struct SxMachineSlot slot = machines->slots[program];
-
-    return slot.loaded == machines->now ? slot.machine : sx_machines_load(machines, program);
-}
-
-void sx_machines_wired_rates(SxMachines *machines, double t, const double *state, double *rates);
-
-static inline void sx_machines_rates(SxMachines *machines, double t, const double *state,
-                                     double *rates)
-{
-    if (machines->wired)
-        sx_machines_wired_rates(machines, t, state, rates);
-    else
-        sx_machine_evaluate(sx_machines_get(machines, SX_PROGRAM_RATES), t, state, rates);
-}
-
-/* The outputs of the Jacobian's program, which last until the next call; and the whole matrix. */
-const double *sx_machines_jacobian_entries(SxMachines *machines, double t, const double *state);
-void sx_machines_jacobian(SxMachines *machines, double t, const double *state, double *jacobian);

@@ -1,5 +1,5 @@
 /* The sums of a block of units advance side by side, a term at a time, and so have the bits of the
- * unrolled ones. Only a spectral kernel that decides no jump goes through its Fourier modes. */
+ * unrolled ones. Only a spectral kernel that need not be exact goes through its Fourier modes. */
 #include "model/wiring.h"
 
 #include "base/vectors.h"
@@ -9,49 +9,21 @@ enum {
     BLOCK = SX_VECTOR_BLOCK
 };
 
-static SxTape *compile(const SxGraph *graph, const GArray *nodes)
-{
-    return sx_tape_new(graph, (const SxNode *)nodes->data, nodes->len);
-}
+/* The first two give those of one projection after another. The last reads the state, followed by
+ * the sums. */
+enum {
+    WEIGHTS,
+    SENDERS,
+    RECEIVERS,
+    N_TAPES,
+};
 
-SxWiring *sx_wiring_new(SxGraph *graph, const SxNode *rates, size_t n, bool exact)
-{
-    g_autofree SxNode *receivers = g_new(SxNode, n);
-    g_autoptr(GArray) weights = g_array_new(false, false, sizeof(SxNode));
-    g_autoptr(GArray) senders = g_array_new(false, false, sizeof(SxNode));
-    SxWiring *self = g_new0(SxWiring, 1);
-    bool exact_senders = false;
-
-    self->projections = sx_graph_detach(graph, rates, n, n, receivers);
-    for (unsigned k = 0; k < self->projections->len; k++) {
-        SxDetached *part = &g_array_index(self->projections, SxDetached, k);
-
-        exact_senders |= part->exact |= exact;
-        g_array_append_vals(weights, part->projection.weights, part->projection.n_weights);
-        g_array_append_vals(senders, part->projection.senders, part->projection.n_senders);
-        self->n_sums += part->n_units;
-    }
-    self->n_variables = n;
-    self->n_weights = weights->len;
-    self->n_senders = senders->len;
-    self->weights = compile(graph, weights);
-    self->senders = compile(graph, senders);
-    self->receivers = sx_tape_new(graph, receivers, n);
-    sx_tape_schedule(self->senders, exact_senders);
-    sx_tape_schedule(self->receivers, exact);
-    return self;
-}
-
-void sx_wiring_free(SxWiring *wiring)
-{
-    if (!wiring)
-        return;
-    g_array_unref(wiring->projections);
-    sx_tape_unref(wiring->weights);
-    sx_tape_unref(wiring->senders);
-    sx_tape_unref(wiring->receivers);
-    g_free(wiring);
-}
+struct SxWiring {
+    GArray *parts; /* of SxDetached, whose nodes are of no further use */
+    SxTape *tapes[N_TAPES];
+    size_t n_variables, n_weights, n_senders, n_sums;
+    bool tunable; /* the weights depend on parameters */
+};
 
 /* One projection, with either its modes or its weights. */
 typedef struct {
@@ -62,9 +34,59 @@ typedef struct {
 
 struct SxRelay {
     const SxWiring *wiring;
-    Link *links;
+    SxMachine *machines[N_TAPES];
+    Link *links; /* NULL until they are next needed */
     double *sent, *received;
 };
+
+static SxDetached *part_at(const SxWiring *wiring, unsigned k)
+{
+    return &g_array_index(wiring->parts, SxDetached, k);
+}
+
+SxWiring *sx_wiring_new(SxGraph *graph, const SxNode *nodes, size_t count, size_t n_variables,
+                        bool exact)
+{
+    g_autofree SxNode *receivers = g_new(SxNode, count);
+    g_autoptr(GArray) weights = g_array_new(false, false, sizeof(SxNode));
+    g_autoptr(GArray) senders = g_array_new(false, false, sizeof(SxNode));
+    SxWiring *self = g_new0(SxWiring, 1);
+    bool exact_senders = false;
+
+    self->parts = sx_graph_detach(graph, nodes, count, n_variables, receivers);
+    for (unsigned k = 0; k < self->parts->len; k++) {
+        SxDetached *part = part_at(self, k);
+
+        part->exact |= exact;
+        exact_senders |= part->exact;
+        g_array_append_vals(weights, part->projection.weights, part->projection.n_weights);
+        g_array_append_vals(senders, part->projection.senders, part->projection.n_senders);
+        self->n_sums += part->n_units;
+    }
+    for (unsigned i = 0; i < weights->len; i++)
+        self->tunable |=
+            sx_graph_depends_on(graph, g_array_index(weights, SxNode, i), SX_INPUT_PARAMETER);
+    self->n_variables = n_variables;
+    self->n_weights = weights->len;
+    self->n_senders = senders->len;
+
+    self->tapes[WEIGHTS] = sx_tape_new(graph, (const SxNode *)weights->data, weights->len);
+    self->tapes[SENDERS] = sx_tape_new(graph, (const SxNode *)senders->data, senders->len);
+    self->tapes[RECEIVERS] = sx_tape_new(graph, receivers, count);
+    sx_tape_schedule(self->tapes[SENDERS], exact_senders);
+    sx_tape_schedule(self->tapes[RECEIVERS], exact);
+    return self;
+}
+
+void sx_wiring_free(SxWiring *wiring)
+{
+    if (!wiring)
+        return;
+    g_array_unref(wiring->parts);
+    for (size_t i = 0; i < N_TAPES; i++)
+        sx_tape_unref(wiring->tapes[i]);
+    g_free(wiring);
+}
 
 static size_t whole_blocks(size_t count)
 {
@@ -97,22 +119,42 @@ static Link link_kernel(const SxDetached *part, const double *weights)
     return (Link){sx_weights_new_circulant(column, n), .room = sx_vector_new(n)};
 }
 
-SxRelay *sx_relay_new(const SxWiring *wiring, SxMachine *weights)
+static void make_links(SxRelay *self)
 {
-    g_autofree double *values = g_new(double, wiring->n_weights);
-    const double *next = values;
+    const SxWiring *wiring = self->wiring;
+    g_autofree double *all = g_new(double, wiring->n_weights);
+    const double *weights = all;
+
+    sx_machine_evaluate(self->machines[WEIGHTS], 0, NULL, all);
+    self->links = g_new(Link, wiring->parts->len);
+    for (unsigned k = 0; k < wiring->parts->len; k++) {
+        const SxDetached *part = part_at(wiring, k);
+
+        self->links[k] = part->projection.kind == SX_PROJECTION_MATRIX ? link_matrix(part, weights)
+                                                                       : link_kernel(part, weights);
+        weights += part->projection.n_weights;
+    }
+}
+
+static void drop_links(SxRelay *self)
+{
+    for (unsigned k = 0; self->links && k < self->wiring->parts->len; k++) {
+        sx_weights_free(self->links[k].modes);
+        g_aligned_free(self->links[k].weights);
+        g_aligned_free(self->links[k].room);
+    }
+    g_clear_pointer(&self->links, g_free);
+}
+
+SxRelay *sx_relay_new(const SxWiring *wiring, uint64_t seed)
+{
     SxRelay *self = g_new(SxRelay, 1);
 
-    *self =
-        (SxRelay){wiring, g_new(Link, wiring->projections->len), sx_vector_new(wiring->n_senders),
-                  sx_vector_new(wiring->n_variables + wiring->n_sums + BLOCK)};
-    sx_machine_evaluate(weights, 0, NULL, values);
-    for (unsigned k = 0; k < wiring->projections->len; k++) {
-        const SxDetached *part = &g_array_index(wiring->projections, SxDetached, k);
-
-        self->links[k] = part->projection.kind == SX_PROJECTION_MATRIX ? link_matrix(part, next)
-                                                                       : link_kernel(part, next);
-        next += part->projection.n_weights;
+    *self = (SxRelay){wiring, .sent = sx_vector_new(wiring->n_senders),
+                      .received = sx_vector_new(wiring->n_variables + wiring->n_sums + BLOCK)};
+    for (size_t i = 0; i < N_TAPES; i++) {
+        self->machines[i] = sx_machine_new(wiring->tapes[i]);
+        sx_machine_set_seed(self->machines[i], seed);
     }
     return self;
 }
@@ -121,15 +163,20 @@ void sx_relay_free(SxRelay *relay)
 {
     if (!relay)
         return;
-    for (unsigned k = 0; k < relay->wiring->projections->len; k++) {
-        sx_weights_free(relay->links[k].modes);
-        g_aligned_free(relay->links[k].weights);
-        g_aligned_free(relay->links[k].room);
-    }
-    g_free(relay->links);
+    drop_links(relay);
+    for (size_t i = 0; i < N_TAPES; i++)
+        sx_machine_free(relay->machines[i]);
     g_aligned_free(relay->sent);
     g_aligned_free(relay->received);
     g_free(relay);
+}
+
+void sx_relay_set_inputs(SxRelay *relay, SxInputKind kind, const double *values)
+{
+    for (size_t i = 0; i < N_TAPES; i++)
+        sx_machine_set_inputs(relay->machines[i], kind, values);
+    if (kind == SX_INPUT_PARAMETER && relay->wiring->tunable)
+        drop_links(relay);
 }
 
 /* It may write up to a block past the last unit. */
@@ -151,18 +198,20 @@ static void take_sums(const SxDetached *part, Link link, const double *sent, dou
     }
 }
 
-const double *sx_relay_pass(SxRelay *relay, SxMachine *senders, double t, const double *state)
+void sx_relay_evaluate(SxRelay *relay, double t, const double *state, double *outputs)
 {
     const SxWiring *wiring = relay->wiring;
     const double *sent = relay->sent;
 
-    sx_machine_evaluate(senders, t, state, relay->sent);
+    if (!relay->links)
+        make_links(relay);
+    sx_machine_evaluate(relay->machines[SENDERS], t, state, relay->sent);
     memcpy(relay->received, state, wiring->n_variables * sizeof(double));
-    for (unsigned k = 0; k < wiring->projections->len; k++) {
-        const SxDetached *part = &g_array_index(wiring->projections, SxDetached, k);
+    for (unsigned k = 0; k < wiring->parts->len; k++) {
+        const SxDetached *part = part_at(wiring, k);
 
         take_sums(part, relay->links[k], sent, relay->received + part->first_input);
         sent += part->projection.n_senders;
     }
-    return relay->received;
+    sx_machine_evaluate(relay->machines[RECEIVERS], t, relay->received, outputs);
 }

@@ -32,7 +32,7 @@ bool sx_batch_is_possible(const SxEnsemble *ensemble)
     const SxEquations *equations = model->equations;
 
     return equations && !equations->n_delays && !equations->n_updates && model->n_state > 0 &&
-           !sx_program_is_wired(model) && !sx_equations_set_parameters(model) &&
+           !sx_program_is_wired(model, SX_PROGRAM_RATES) && !sx_equations_set_parameters(model) &&
            ensemble->settings.method != SX_METHOD_STIFF && !ensemble->settings.every_step &&
            ensemble->count >= FEWEST_MEMBERS;
 }

@@ -193,8 +193,7 @@ void sx_run_evaluate(SxRun *run, size_t program, double t, const double *state, 
 {
     if (run->past)
         sx_past_recall(run, t, state);
-    sx_machine_evaluate(sx_machines_get(&run->machines, program), sx_run_model_time(run, t), state,
-                        outputs);
+    sx_machines_evaluate(&run->machines, program, sx_run_model_time(run, t), state, outputs);
 }
 
 void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
@@ -205,7 +204,7 @@ void sx_run_rates(SxRun *run, double t, const double *state, double *rates)
     }
     if (run->past)
         sx_past_recall(run, t, state);
-    sx_machines_rates(&run->machines, shown_time(run, t), state, rates);
+    sx_machines_evaluate(&run->machines, SX_PROGRAM_RATES, shown_time(run, t), state, rates);
 }
 
 void sx_run_jacobian(SxRun *run, double t, const double *state, double *jacobian)

@@ -8,7 +8,7 @@
 #include "base/vectors.h"
 #include "base/ziggurat.h"
 #include "expr/loop.h"
-#include "model/programs.h"
+#include "model/machines.h"
 #include "solve/solve.h"
 
 #include <float.h>

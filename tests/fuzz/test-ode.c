@@ -25,6 +25,8 @@ static const char *const samples[] = {
     "table w % 7 0 6 1+t\ntable c % 6 0 5 mod(t,3)\nu[0..2]'=a([j])+b([j])+d([j])+e(.5)\n"
     "special a=fftcon(0,3,w,u0)\nspecial b=delmmult(2,3,w,c,u0)\n"
     "special d=delsparse(3,2,w,c,c,u0)\nspecial e=interp(0,3,u0)\n",
+    "table w % 2304 0 2303 a*sin(t)\npar a=.1\nspecial k=fftcon(periodic,48,w,u0)\n"
+    "f[0..47]=tanh(k([j]))\nspecial m=mmult(48,48,w,f0)\nu[0..47]'=m([j])-u[j]\naux z=k(0)\n",
 };
 
 static const char *const words[] = {

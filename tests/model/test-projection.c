@@ -46,8 +46,8 @@ static Pair pair_of(const Network *network, const char *equations)
     g_autofree char *written = g_strconcat(common, "k(n)=", network->sum, equations, NULL);
     Pair pair = {sx_test_system(bulk), sx_test_system(written)};
 
-    g_assert_true(sx_program_is_wired(pair.bulk->model));
-    g_assert_false(sx_program_is_wired(pair.written->model));
+    g_assert_true(sx_program_is_wired(pair.bulk->model, SX_PROGRAM_RATES));
+    g_assert_false(sx_program_is_wired(pair.written->model, SX_PROGRAM_RATES));
     return pair;
 }
 
@@ -113,7 +113,7 @@ static void test_jump(void)
                        "u[0..127]'=sign(k([j]))");
     double state[128] = {[40] = 0.3, [41] = 0.7}, rates[128];
 
-    g_assert_true(sx_program_is_wired(system->model));
+    g_assert_true(sx_program_is_wired(system->model, SX_PROGRAM_RATES));
     sx_system_rates(system, 0, state, rates);
     for (size_t j = 0; j < 128; j++)
         g_assert_cmpfloat(rates[j], ==, j >= 39 && j <= 43);
@@ -158,10 +158,21 @@ static void test_noisy_senders(void)
         sx_test_system("par sigma=1\nwiener n\nf[0..63]=u[j]+sigma*n\ntable w % 65 0 64 1/64\n"
                        "special k=conv(periodic,64,32,w,f0)\nu[0..63]'=k([j])");
 
-    g_assert_true(sx_program_is_wired(system->model));
+    g_assert_true(sx_program_is_wired(system->model, SX_PROGRAM_RATES));
     g_assert_false(sx_equations_are_quiet(system));
     g_assert_true(sx_system_set_parameter(system, 0, 0, NULL));
     g_assert_true(sx_equations_are_quiet(system));
+}
+
+/* An adaptive step must not stride over an input that comes only through the network. */
+static void test_drifting_senders(void)
+{
+    g_autoptr(SxSystem) system =
+        sx_test_system("f[0..63]=u[j]+sin(t)\ntable w % 65 0 64 1/64\n"
+                       "special k=conv(periodic,64,32,w,f0)\nu[0..63]'=k([j])");
+
+    g_assert_true(sx_program_is_wired(system->model, SX_PROGRAM_RATES));
+    g_assert_true(sx_program_drifts(system->model));
 }
 
 /* A cosine is an eigenvector of a symmetric kernel. Written out, this one has a million terms. As
@@ -198,6 +209,7 @@ int main(int argc, char **argv)
     g_test_add_func("/projection/layers", test_layers);
     g_test_add_func("/projection/runs", test_runs);
     g_test_add_func("/projection/noisy-senders", test_noisy_senders);
+    g_test_add_func("/projection/drifting-senders", test_drifting_senders);
     g_test_add_func("/projection/wide-ring", test_wide_ring);
     return g_test_run();
 }

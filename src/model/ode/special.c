@@ -25,9 +25,11 @@ static const Projection matrix = {SX_PROJECTION_MATRIX,
 static const Projection whole_ring = {
     SX_PROJECTION_SPECTRAL,
     {"$1", "$1", "$1", "entry($2,mod($1-1-i'+flr($1/2),2*flr($1/2)+1))", "shift($3,mod(i'+1,$1))"}};
+
+/* Zeros fill this ring up to a length whose convolution is quick. */
 static const Projection whole_line = {
     SX_PROJECTION_SPECTRAL,
-    {"$1", "2*$1-1", "2*$1", "entry($2,2*$1-1-i')",
+    {"$1", "2*$1-1", "64*flr(($1+31)/32)", "entry($2,2*$1-1-i')",
      "if((i'<($1-1))|(i'>(2*$1-2)))then(0)else(shift($3,min(max(0,i'-$1+1),$1-1)))"}};
 
 /* In the templates, $0, $1, ... are the arguments, J is the unit, and @ is what a sender gives. */
