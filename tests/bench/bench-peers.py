@@ -1,31 +1,27 @@
 """Separatrix beside XPPAUT, Brian 2, NEURON and hand-written C, on the same models in one run.
 
-Separatrix is timed as a whole command, from the text of an .ode file. Times are by the clock, the
-least of a few runs that the programs take in turn, so that all meet the machine's changes of pace.
-The exit status is 1 if two programs disagree; speed never fails it.
+Separatrix is timed as a whole command, from the text of an .ode file. The exit status is 1 if two
+programs disagree; speed never fails it.
 """
 import importlib.util
 import os
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-HERE = Path(__file__).resolve().parent
-BUILD = Path(os.environ.get("G_TEST_BUILDDIR", HERE.parents[1] / "build/tests")).parent
-CLI = BUILD / "src/cli/separatrix-cli"
+from timing import CLI, HERE, Timed, numbers, race, run, run_to_file, run_xppaut
+
 NEURON_MODEL = HERE / "models/hodgkin-huxley.ode"
 
 # These are checked by the average of their first variable, to about five standard errors: noise,
 # chaos or XPPAUT's rougher resets and delays leave nothing else to agree on.
 AVERAGED = {"markov-channel": 0.025, "ornstein-uhlenbeck": 0.08, "lorenz": 0.6,
-            "integrate-and-fire": 0.09, "varying-delay": 0.2, "fast-markov": 0.06}
+            "integrate-and-fire": 0.09, "varying-delay": 0.2, "fast-markov": 0.06,
+            "many-channels": 0.05}
 
 # XPPAUT prints single precision, and its delays are less accurate than that.
 PRINTED = 1e-4
@@ -35,35 +31,17 @@ TOLERANCES = {**AVERAGED, "delayed-inhibition": 0.01, "theta": 0.01,
 # With these methods XPPAUT's `nout` would lengthen the step, so their models have few rows anyway.
 ADAPTIVE = ("meth=qualrk", "meth=83dp", "meth=cvode")
 
-ROUNDS = 3
+# A model, the C that stands for it, and the flags and the arguments of that.
+BY_HAND: list[tuple[str, str, list[str], list[int]]] = [
+    ("hodgkin-huxley", "hodgkin-huxley", [], [1, 10, 10, 2_000_000]),
+    ("theta", "one-variable", [], []),
+    ("gompertz", "one-variable", ["-DGOMPERTZ"], []),
+]
+
 SPARSE = 10_000  # steps to a row
 MOST_ROWS = 2_000_002
 CELLS, LOW, HIGH, STEPS = 1024, 0, 50, 20_000
 SWEEP = (CELLS, LOW, HIGH, STEPS)
-
-
-class Timed(NamedTuple):
-    seconds: float
-    answer: list[float]
-
-
-def numbers(text: str) -> list[float]:
-    return [float(word) for word in text.replace(",", " ").split()]
-
-
-def run(*command: object) -> tuple[float, str]:
-    """The time that a command takes, and what it prints."""
-    start = time.perf_counter()
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(f"{command[0]} failed:\n{done.stderr}")
-    return time.perf_counter() - start, done.stdout
-
-
-def race(*runners: Callable[[], Timed]) -> list[Timed]:
-    """The quickest run of each."""
-    rounds = [[runner() for runner in runners] for _ in range(ROUNDS)]
-    return [min(runs) for runs in zip(*rounds)]
 
 
 def steps_to_a_row(model: Path) -> int:
@@ -83,9 +61,8 @@ def separatrix_run(model: Path, *prefix: str) -> Timed:
 
 
 def separatrix_all_rows(model: Path) -> Timed:
-    """It writes to a file, as XPPAUT does."""
-    seconds, _ = run("sh", "-c", 'exec "$0" run "$1" --threads 1 > rows.csv', CLI, model)
-    return Timed(seconds, answer_of(model, Path("rows.csv").read_text().splitlines()[1:]))
+    seconds, rows = run_to_file(model)
+    return Timed(seconds, answer_of(model, rows))
 
 
 def separatrix_sweep(threads: int, masked: str = "") -> Timed:
@@ -100,9 +77,8 @@ def xppaut_run(model: Path, all_rows: bool = False) -> Timed:
     """Unless all its rows are wanted it writes few, so that they are not what is timed."""
     every, room = (1, MOST_ROWS) if all_rows else (steps_to_a_row(model), SPARSE)
     Path("model.ode").write_text(f"{model.read_text()}@ bound=1e9,nout={every},maxstor={room}\n")
-    Path("output.dat").unlink(missing_ok=True)
-    seconds, _ = run("xppaut", "model.ode", "-silent")
-    return Timed(seconds, answer_of(model, Path("output.dat").read_text().splitlines()))
+    seconds, rows = run_xppaut(Path("model.ode"))
+    return Timed(seconds, answer_of(model, rows))
 
 
 def by_hand(name: str, flags: list[str], *arguments: object) -> Callable[[], Timed]:
@@ -143,9 +119,9 @@ def present(name: str, found: object) -> bool:
 def single_runs() -> list[bool]:
     heading("One run; last state, or mean")
     verdicts = []
-    for name, arguments in ("hodgkin-huxley", (1, 10, 10, 2_000_000)), ("theta", ()):
+    for name, source, flags, arguments in BY_HAND:
         ours, theirs = race(partial(separatrix_run, HERE / f"models/{name}.ode"),
-                            by_hand(name, [], *arguments))
+                            by_hand(source, flags, *arguments))
         verdicts.append(compare(f"{name}, hand-written C", ours, theirs, 1e-6))
     if not present("XPPAUT", shutil.which("xppaut")):
         return verdicts
