@@ -82,6 +82,11 @@ static gboolean grow(GtkWidget *view, GdkFrameClock *clock, gpointer data)
     return G_SOURCE_CONTINUE;
 }
 
+static bool can_scroll_far(gpointer adjustment)
+{
+    return gtk_adjustment_get_upper(adjustment) - gtk_adjustment_get_page_size(adjustment) >= 100;
+}
+
 /* Highlighting that comes with a frame leaves the view to measure its text while it is drawn. */
 static void test_scrollbar(void)
 {
@@ -99,6 +104,9 @@ static void test_scrollbar(void)
 
     GtkWidget *holder = gtk_widget_get_next_sibling(gtk_widget_get_parent(GTK_WIDGET(view)));
     GtkScrollbar *bar = sx_harness_find(holder, GTK_TYPE_SCROLLBAR);
+
+    /* The view measures its lines, and the bar follows it, only when there is time. */
+    sx_harness_wait(can_scroll_far, gtk_scrollbar_get_adjustment(bar), "the scrollbar's range");
     g_assert_cmpfloat(gtk_widget_get_opacity(holder), ==, 1);
     gtk_adjustment_set_value(gtk_scrollbar_get_adjustment(bar), 100);
     g_assert_cmpfloat(gtk_adjustment_get_value(scroll), ==, 100);
