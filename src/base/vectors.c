@@ -59,24 +59,24 @@ void sx_vector_add(size_t count, double *sum, double factor, const double *x)
     sx_vector_combine(count, sum, sum, factor, x);
 }
 
-/* The same for `width` of the numbers from `first` on. */
-G_ALWAYS_INLINE static inline void blend(size_t first, size_t width, size_t count, double *sum,
+/* A blend of `width` numbers from `first` on, of rows that begin `pitch` apart. */
+G_ALWAYS_INLINE static inline void blend(size_t first, size_t width, size_t pitch, double *sum,
                                          const double *x, size_t n_rows, const double *weights,
                                          const double *rows)
 {
-    double sums[QUARTER] = {0};
+    double sums[BLOCK] = {0};
 
     for (size_t j = 0; j < n_rows; j++) {
-#pragma GCC unroll 8
+#pragma GCC unroll 32
         for (size_t k = 0; k < width; k++)
-            sums[k] += weights[j] * rows[j * count + first + k];
+            sums[k] += weights[j] * rows[j * pitch + first + k];
     }
     if (x) {
-#pragma GCC unroll 8
+#pragma GCC unroll 32
         for (size_t k = 0; k < width; k++)
             sums[k] += x[first + k];
     }
-#pragma GCC unroll 8
+#pragma GCC unroll 32
     for (size_t k = 0; k < width; k++)
         sum[first + k] = sums[k];
 }
@@ -97,16 +97,7 @@ SX_CLONED void sx_vector_blend(size_t count, double *sum, const double *x, size_
 SX_CLONED void sx_vector_weigh(double sum[SX_VECTOR_BLOCK], size_t n_rows, const double *weights,
                                const double *rows, size_t pitch)
 {
-    double sums[BLOCK] = {0};
-
-    for (size_t j = 0; j < n_rows; j++, rows += pitch) {
-#pragma GCC unroll 32
-        for (size_t k = 0; k < BLOCK; k++)
-            sums[k] += weights[j] * rows[k];
-    }
-#pragma GCC unroll 32
-    for (size_t k = 0; k < BLOCK; k++)
-        sum[k] = sums[k];
+    blend(0, BLOCK, pitch, sum, NULL, n_rows, weights, rows);
 }
 
 SX_CLONED void sx_vector_shift(size_t count, double *sum, const double *x, double offset)

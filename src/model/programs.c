@@ -91,9 +91,12 @@ static SxTape *compile_assignments(const SxModel *model, size_t which)
  * sender is taken to. */
 static void cut_projections(const SxModel *model, SxGraph *graph, GArray *nodes)
 {
-    g_autoptr(GArray) parts = sx_graph_detach(graph, (SxNode *)nodes->data, nodes->len,
-                                              model->n_variables, (SxNode *)nodes->data);
+    SxNode *roots = (SxNode *)nodes->data;
 
+    if (!sx_graph_is_projected(graph, roots, nodes->len))
+        return;
+
+    g_autoptr(GArray) parts = sx_graph_detach(graph, roots, nodes->len, model->n_variables, roots);
     for (unsigned k = 0; k < parts->len; k++) {
         SxProjection projection = g_array_index(parts, SxDetached, k).projection;
 

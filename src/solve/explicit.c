@@ -53,7 +53,8 @@ SxExplicit *sx_explicit_new(SxRun *run, SxPace *pace, bool jumpy)
     size_t n = run->n;
 
     *self = (SxExplicit){run, pace, program, tableau};
-    self->by_tape = run->equations && n <= SMALL && !sx_program_is_large(run->model) &&
+    self->by_tape = run->equations && n <= SMALL &&
+                    !sx_program_is_wired(run->model, SX_PROGRAM_RATES) &&
                     sx_tape_size(sx_program_tape(run->model, SX_PROGRAM_RATES)) <= SHORT;
     self->start = g_new0(double, 2 * n + SX_N_GIVEN);
     self->given = self->start + n;

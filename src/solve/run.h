@@ -248,12 +248,6 @@ static inline size_t sx_run_next_heard(const SxRun *run, size_t row)
     return every > 1 ? MIN(row + (every - row % every) % every, run->last_row) : row;
 }
 
-/* Likewise tells it of the run's `row`, if it must hear that. */
-static inline bool sx_run_report_row(SxRun *run, double t, const double *state)
-{
-    return sx_run_next_heard(run, run->row) != run->row || sx_run_report(run, t, state);
-}
-
 /* Prepares a trial: its first piece, and the events that fire at the very start. */
 bool sx_run_begin(SxRun *run, size_t trial, double *state);
 

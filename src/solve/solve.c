@@ -155,7 +155,9 @@ static bool arrive(SxRun *run, size_t to)
         return true;
     run->row++;
     run->n_cuts = 0;
-    if ((updates && !sx_events_update(run)) || !sx_run_report_row(run, run->t, run->state))
+    if (updates && !sx_events_update(run))
+        return false;
+    if (sx_run_next_heard(run, run->row) == run->row && !sx_run_report(run, run->t, run->state))
         return false;
     return !run->by_tape || sx_run_cruise(run, MIN(to, run->row + CRUISE));
 }

@@ -24,6 +24,8 @@ ROWS = 1000  # of a fixed step; with an adaptive method XPPAUT's `nout` would le
 ADAPTIVE = tuple("qcgs582")  # the methods go by their first letters
 MAPS = re.compile(r"^[^#]*\(t\+1\)\s*=", re.MULTILINE)
 
+try_xppaut = partial(run_xppaut, may_fail=True)
+
 
 def option(text: str, name: str, default: str) -> str:
     settings = " ".join(line[1:] for line in text.lower().splitlines() if line.startswith("@"))
@@ -48,7 +50,7 @@ def lengthen(model: Path) -> bool:
         total = rows * every * dt
         model.write_text(f"{text}\n@ total={total},trans=0,nout={every}\n"
                          f"@ bound=1e30,maxstor={rows + 10}\n", "latin-1")
-        seconds, written = run_xppaut(model)
+        seconds, written = try_xppaut(model)
         if len(written) < rows or math.isnan(last_time(written)):
             break
         if seconds >= SECONDS:
@@ -79,7 +81,7 @@ def main() -> int:
         readable = list(filter(is_read, models))
         for model in filter(lengthen, readable):
             ours, theirs = race(partial(timed, run_to_file, model),
-                                partial(timed, run_xppaut, model))
+                                partial(timed, try_xppaut, model))
             if math.isnan(theirs.answer[0]):  # it crashes on some, now and then
                 continue
             agrees = math.isclose(ours.answer[0], theirs.answer[0], rel_tol=2 / ROWS)

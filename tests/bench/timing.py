@@ -42,12 +42,12 @@ def run_to_file(model: Path) -> tuple[float, list[str]]:
     return seconds, Path("rows.csv").read_text().splitlines()[1:]
 
 
-def run_xppaut(model: Path) -> tuple[float, list[str]]:
-    """The same for XPPAUT, which gives no rows if it fails."""
+def run_xppaut(model: Path, may_fail: bool = False) -> tuple[float, list[str]]:
+    """The same for XPPAUT, which gives no rows if it fails and may."""
     output = Path("output.dat")
     output.unlink(missing_ok=True)
-    seconds, _ = run("xppaut", model, "-silent", may_fail=True)
-    return seconds, output.read_text().splitlines() if output.exists() else []
+    seconds, _ = run("xppaut", model, "-silent", may_fail=may_fail)
+    return seconds, [] if may_fail and not output.exists() else output.read_text().splitlines()
 
 
 def race(*runners: Callable[[], Timed]) -> list[Timed]:
